@@ -1,0 +1,25 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# Seeded, so that a failure repeats; no deadline, since a first call compiles.
+settings.register_profile(
+    "xgait",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("xgait")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public gait recordings."""
+    folder = os.environ.get("XGAIT_TEST_DATA")
+    if not folder:
+        pytest.skip("set XGAIT_TEST_DATA to the folder of public gait recordings")
+    return Path(folder)

@@ -1,0 +1,1 @@
+"""The engine that every method shares: mapping, units, status, provenance and checks."""

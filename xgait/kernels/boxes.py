@@ -1,0 +1,132 @@
+"""Detrended boxes of the profile, for eight series at a time.
+
+Each box integrates its own values instead of reading a profile of the whole series. The two differ
+by a straight line, which detrending removes; but the local profile stays small however long or
+offset the series is, and it is exactly zero over a flat run.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from xgait.kernels.jit import Integers, Matrix, inline, step
+from xgait.kernels.lanes import WIDTH, Lanes, fma, load, splat, store, where
+
+_POSITIONS = np.arange(WIDTH, dtype=np.float64)
+
+
+@step
+def interleave(values: Matrix, counts: Integers, first: int, backward: bool, out: Matrix) -> Lanes:
+    """Lay the series from row ``first`` on side by side in ``out``, and return their lengths.
+
+    Spare lanes repeat the last series, and rows beyond a series' end are zero. ``backward``
+    reverses each one so that boxes tile its profile from the far end.
+    """
+    last = min(first + WIDTH, counts.size) - 1
+    longest = 0
+    for row in range(first, last + 1):
+        longest = max(longest, counts[row])
+    lengths = splat(0.0)
+    for position in range(WIDTH):
+        row = min(first + position, last)
+        series, n = values[row], counts[row]
+        if backward:
+            # A box never reads its first value, which only lifts its profile. Hence the shift.
+            out[0, position] = series[0]
+            for index in range(1, n):
+                out[index, position] = series[n - index]
+        else:
+            for index in range(n):
+                out[index, position] = series[index]
+        for index in range(n, longest):
+            out[index, position] = 0.0
+        lengths = where(load(_POSITIONS, 0) == position, n, lengths)
+    return lengths
+
+
+@step
+def lane_means(series: Matrix, longest: int, lengths: Lanes) -> Lanes:
+    """The mean of each interleaved series."""
+    sums = splat(0.0)
+    for index in range(longest):
+        sums += load(series, index)
+    return sums / lengths
+
+
+@step
+def fill_polynomials(size: int, order: int, basis: Matrix) -> None:
+    """Orthonormal polynomials of degree 0 to ``order`` on ``size`` points (Gram's recurrence)."""
+    if order == 1:
+        return  # a straight line is removed in closed form
+    for index in range(size):
+        basis[0, index] = 1 / math.sqrt(size)
+    previous_norm = 0.0
+    for degree in range(1, order + 1):
+        norm = degree / 2 * math.sqrt((size**2 - degree**2) / (4 * degree**2 - 1))
+        for index in range(size):
+            older = basis[degree - 2, index] if degree > 1 else 0.0
+            centred = index - (size - 1) / 2
+            basis[degree, index] = (
+                centred * basis[degree - 1, index] - previous_norm * older
+            ) / norm
+        previous_norm = norm
+
+
+@inline
+def detrend_box(
+    series: Matrix, start: int, size: int, order: int, mean: Lanes, basis: Matrix, residual: Matrix
+) -> Lanes:
+    """Leave one box's detrended profile in ``residual``, and return its sum of squares.
+
+    ``mean`` matters at order 0 only, where no line is removed.
+    """
+    if order == 1:
+        return _remove_line(series, start, size, residual)
+    level = mean if order == 0 else load(series, start + 1)
+    return _remove_polynomial(series, start, size, order, level, basis, residual)
+
+
+@inline
+def _remove_line(series: Matrix, start: int, size: int, residual: Matrix) -> Lanes:
+    level = load(series, start + 1)
+    profile = area = moment = splat(0.0)
+    store(residual, 0, profile)
+    for index in range(1, size):
+        profile += load(series, start + index) - level
+        area += profile
+        moment += area  # summing twice weights each point by (size - index) without a product
+        store(residual, index, profile)
+    centre = (size - 1) / 2
+    slope = (area * (size - centre) - moment) * (12 / (size * (size * size - 1.0)))
+    offset = area * (1 / size) - slope * centre
+
+    # Squaring the residuals themselves avoids the cancellation in (total - explained).
+    squares = time = splat(0.0)
+    for index in range(size):
+        distance = load(residual, index) - fma(slope, time, offset)
+        squares = fma(distance, distance, squares)
+        store(residual, index, distance)
+        time += 1.0
+    return squares
+
+
+@step
+def _remove_polynomial(
+    series: Matrix, start: int, size: int, order: int, level: Lanes, basis: Matrix, residual: Matrix
+) -> Lanes:
+    profile = squares = splat(0.0)
+    store(residual, 0, profile)
+    for index in range(1, size):
+        profile += load(series, start + index) - level
+        store(residual, index, profile)
+    for degree in range(order + 1):
+        weight = squares = splat(0.0)
+        for index in range(size):
+            weight = fma(load(residual, index), basis[degree, index], weight)
+        for index in range(size):
+            distance = fma(weight, -basis[degree, index], load(residual, index))
+            squares = fma(distance, distance, squares)
+            store(residual, index, distance)
+    return squares

@@ -1,0 +1,131 @@
+"""Strip padding and flag bad series, so that other kernels see only good ones."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, kernel, step
+from xgait.kernels.lanes import WIDTH, lane, load, maximum, minimum, splat, total
+from xgait.kernels.status import Status
+
+# A range this far below the values is rounding error, as in the differences of a metronome's times.
+_CONSTANT = 1e-12
+
+
+@step
+def extremes(series: Vector) -> tuple[float, float]:
+    """The least and greatest value, or NaN twice if any value is not finite."""
+    whole = series.size - series.size % WIDTH
+    lows, highs, poisons = splat(np.inf), splat(-np.inf), splat(0.0)
+    for index in range(0, whole, WIDTH):
+        value = load(series, index)
+        lows, highs = minimum(value, lows), maximum(value, highs)
+        poisons += value - value
+    low, high, poison = np.inf, -np.inf, total(poisons)
+    for index in range(WIDTH):
+        low, high = min(low, lane(lows, index)), max(high, lane(highs, index))
+    for value in series[whole:]:
+        low, high, poison = min(low, value), max(high, value), poison + (value - value)
+    return low + poison, high + poison
+
+
+@step
+def _missing(channels: Matrix, index: int) -> bool:
+    missing = False
+    for channel in range(channels.shape[0]):
+        missing |= np.isnan(channels[channel, index])
+    return missing
+
+
+@step
+def _unpadded(channels: Matrix) -> tuple[int, int]:
+    start, stop = 0, channels.shape[1]
+    while start < stop and _missing(channels, stop - 1):
+        stop -= 1
+    while start < stop and _missing(channels, start):
+        start += 1
+    return start, stop
+
+
+@step
+def _close_up(channels: Matrix, start: int, stop: int, clean: Matrix) -> int:
+    count = 0
+    for index in range(start, stop):
+        if not _missing(channels, index):
+            for channel in range(channels.shape[0]):
+                clean[channel, count] = channels[channel, index]
+            count += 1
+    return count
+
+
+@step
+def _inspect(channels: Matrix, start: int, stop: int) -> tuple[bool, bool]:
+    """Whether all values are finite, and whether any channel is constant."""
+    finite, constant = True, False
+    for channel in range(channels.shape[0]):
+        low, high = extremes(channels[channel, start:stop])
+        finite &= not np.isnan(low)
+        constant |= high - low <= _CONSTANT * max(abs(low), abs(high))
+    return finite, constant
+
+
+@kernel
+def screen(
+    values: Cube,
+    join: bool,
+    min_length: int,
+    allow_constant: bool,
+    clean: Cube,
+    sources: Integers,
+    counts: Integers,
+    status: Codes,
+) -> None:
+    """Count and judge each series of (series, channel, sample), and copy the good ones.
+
+    ``clean`` gets them left-aligned and shortest first, so that series which share a vector or a
+    table have like lengths. ``sources`` gets the row that each came from.
+    """
+    scratch = np.empty(values.shape[1:])
+    slots = np.zeros(values.shape[2] + 2, np.int64)
+    for row in range(counts.size):
+        start, stop = _unpadded(values[row])
+        count = stop - start
+        finite, constant = _inspect(values[row], start, stop)
+        if not finite:
+            count = _close_up(values[row], start, stop, scratch)
+            finite, constant = _inspect(scratch, 0, count)
+        counts[row] = count
+        if count == 0:
+            status[row] = Status.EMPTY
+        elif not finite:
+            status[row] = Status.NON_FINITE
+        elif count < stop - start and not join:
+            status[row] = Status.GAPS
+        elif count < min_length:
+            status[row] = Status.TOO_SHORT
+        elif constant and not allow_constant:
+            status[row] = Status.CONSTANT
+        else:
+            status[row] = Status.OK
+            slots[count + 1] += 1
+
+    for count in range(1, slots.size):  # a counting sort: where each length's run begins
+        slots[count] += slots[count - 1]
+    for row in range(counts.size):
+        if status[row] == Status.OK:
+            slot = slots[counts[row]]
+            slots[counts[row]] += 1
+            sources[slot] = row
+            _copy(values[row], counts[row], clean[slot])
+
+
+@step
+def _copy(channels: Matrix, count: int, clean: Matrix) -> None:
+    start, stop = _unpadded(channels)
+    if count < stop - start:
+        _close_up(channels, start, stop, clean)
+        return
+    for channel in range(channels.shape[0]):
+        source, target = channels[channel, start:stop], clean[channel]
+        for index in range(count):
+            target[index] = source[index]

@@ -1,0 +1,1 @@
+"""Labelled measures, a file per method."""

@@ -1,0 +1,1 @@
+"""Steps that turn series or signals into the series to be measured."""
