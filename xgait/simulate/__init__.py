@@ -1,1 +1,8 @@
-"""Labelled synthetic data."""
+"""Labelled synthetic data whose true properties are known."""
+
+from xgait.simulate._arfima import arfima
+from xgait.simulate._cascade import cascade
+from xgait.simulate._cohort import cohort
+from xgait.simulate._fgn import fgn
+
+__all__ = ["arfima", "cascade", "cohort", "fgn"]
