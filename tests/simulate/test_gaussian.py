@@ -1,7 +1,6 @@
 """fGn and ARFIMA have the covariances that theory gives them."""
 
 from decimal import Decimal, localcontext
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -18,17 +17,14 @@ from xgait.kernels.fgn import autocovariance
 def exact_covariance(make, terms):
     """A series is linear in its noise, so unit impulses in its place give the exact covariance."""
 
-    def impulses(keys):
-        for _ in keys:
-            yield SimpleNamespace(standard_normal=fill)
-
-    def fill(out):
-        assert out.size <= terms
-        out[:] = np.arange(out.size) == next(positions)
+    def impulses(keys, out):
+        assert out.shape[1] <= terms
+        for row in out:
+            row[:] = np.arange(row.size) == next(positions)
 
     positions = iter(range(terms))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(circulant, "generators", impulses)
+        patch.setattr(circulant, "fill_normal", impulses)
         patch.setattr("xgait.core.mapping.available_cores", lambda: 1)
         responses = make({"impulse": terms}).values
     return responses.T @ responses

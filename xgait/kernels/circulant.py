@@ -12,10 +12,10 @@ from collections.abc import Callable
 import numpy as np
 from scipy.fft import next_fast_len
 
-from xgait.kernels.draws import generators
+from xgait.kernels.draws import fill_normal
 from xgait.kernels.jit import Keys, Matrix, Vector
 
-_BATCH_VALUES = 2**15  # the noise and its transform stay in cache
+_BATCH_VALUES = 2**16  # the noise and its transform stay in cache
 
 
 def half_circle(longest_lag: int) -> int:
@@ -44,18 +44,18 @@ def gaussian_series(
     series = np.empty((keys.size, n))
     batch = max(1, _BATCH_VALUES // (2 * half))
     noise = np.empty((min(batch, keys.size), 2 * half + 2))
-    streams = generators(keys)
+    circles = np.empty((len(noise), 2 * half))
     known = amplitudes = np.empty(0)
     for start in range(0, keys.size, batch):
         rows = slice(start, start + batch)
         distinct, which = np.unique(parameters[rows], return_inverse=True)
         if not np.array_equal(distinct, known):
             known, amplitudes = distinct, _amplitudes(spectrum_of(distinct, half))
-        terms = noise[: which.size]
-        for row in terms:
-            next(streams).standard_normal(out=row)
+        terms, circle = noise[: which.size], circles[: which.size]
+        fill_normal(keys[rows], terms)
         terms *= amplitudes if distinct.size == 1 else amplitudes[which]
-        series[rows] = np.fft.irfft(terms.view(np.complex128), norm="forward")[:, :n]
+        np.fft.irfft(terms.view(np.complex128), norm="forward", out=circle)
+        series[rows] = circle[:, :n]
     return series
 
 
