@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Hashable, Iterable
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
@@ -54,7 +54,7 @@ def integer(name: str, value: Any, low: int, high: int = 2**63 - 1, why: str = "
         raise TypeError(message)
     if not (isinstance(value, Integral) or float(value).is_integer()):
         raise ValueError(message)
-    whole = math.floor(value)
+    whole = int(cast(int, value))
     if not low <= whole <= high:
         raise ValueError(message)
     return whole
@@ -98,7 +98,6 @@ def sizes(name: str, values: Any, low: int, at_least: int = 1, why: str = "") ->
     distinct = grid(name, values, at_least)
     wrong = distinct[(distinct < low) | (distinct > 2**53) | (distinct != np.floor(distinct))]
     if wrong.size:
-        raise ValueError(
-            f"{name} holds {wrong[0]:g}; each must be a whole number of at least {low} {why}".strip()
-        )
+        rule = f"each must be a whole number of at least {low} {why}".strip()
+        raise ValueError(f"{name} holds {wrong[0]:g}; {rule}")
     return distinct.astype(np.int64)

@@ -90,7 +90,9 @@ def apply_kernel(
     join = checks.choice("gaps", gaps, ("reject", "join")) == "join"
     core = [dim] if channels is None else [channels, dim]
     coords = {variable.dims[0]: variable for variable in axes}
-    sizes = [{name: coords[name].size for name in output.dims} for output in outputs]
+    sizes: list[dict[Hashable, int]] = [
+        {name: coords[name].size for name in output.dims} for output in outputs
+    ]
     shapes = [tuple(size.values()) for size in sizes]
     job = _Job(kernel, tuple(arguments), outputs, shapes, join, min_length, allow_constant, seed)
     dtypes = [np.int64 if output.count else np.float64 for output in outputs]

@@ -22,10 +22,10 @@ def resolve_seed(seed: Any) -> int:
 
 def _plain(value: Any) -> Any:
     """A value as JSON's types. Data that are large or lazy are described, not read."""
+    if isinstance(value, xr.DataArray) and value.ndim <= 1 and value.size <= 32:
+        held = value.variable._data
+        value = held if isinstance(held, np.ndarray) and held.dtype.kind in "iuf" else value
     if isinstance(value, xr.DataArray | xr.Dataset):
-        if isinstance(value, xr.DataArray) and value.ndim <= 1 and value.size <= 32:
-            if isinstance(value.variable._data, np.ndarray) and value.dtype.kind in "iuf":
-                return _plain(value.values)
         shape = ", ".join(f"{dim}: {size}" for dim, size in value.sizes.items())
         return f"<{type(value).__name__} ({shape})>"
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biufU":
@@ -50,6 +50,8 @@ def _storable(value: Any) -> Any:
 def _brief(value: Any) -> str:
     if isinstance(value, list) and len(value) > 12:
         return f"[{value[0]!r}, {value[1]!r}, ..., {value[-1]!r}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_brief(item)}" for key, item in value.items()) + "}"
     return repr(value)
 
 

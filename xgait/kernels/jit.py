@@ -40,8 +40,11 @@ def step(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Like `step`, for a few lines inside a hot loop, where a call would cost more than they do."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    """Like `step`, for a few lines inside a hot loop, where a call would cost more than they do.
+
+    It skips numba's atomic reference counting, so it cannot make or return an array.
+    """
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
 
 
 class Kernel:

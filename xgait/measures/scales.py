@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -63,8 +63,7 @@ def _ladder(low: int, high: int) -> NDArray[np.int64]:
 
 
 def _limit(max_scale: Any, at_least: int) -> tuple[float, int]:
-    if isinstance(max_scale, Real) and not isinstance(max_scale, Integral):
-        if 0 < float(max_scale) <= 1:
-            return float(max_scale), _NO_CAP
+    if isinstance(max_scale, float | np.floating | Fraction) and 0 < max_scale <= 1:
+        return float(max_scale), _NO_CAP
     why = "(to leave scales to fit), or a fraction of the series' length such as 0.25"
     return 1.0, min(_NO_CAP, checks.integer("max_scale", max_scale, at_least, why=why))

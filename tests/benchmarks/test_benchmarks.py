@@ -1,0 +1,13 @@
+import pytest
+
+from tests.benchmarks.harness import all_races, machine, markdown, run
+
+
+@pytest.mark.parametrize("name", all_races())
+def test_each_race_runs_and_its_sides_agree(name):
+    contest = all_races()[name](0.001)
+    assert contest.job in markdown([run(contest, repeats=1)])
+
+
+def test_the_machine_is_described():
+    assert "cores" in machine()
