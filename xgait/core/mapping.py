@@ -72,7 +72,7 @@ def map_series(
         output_core_dims=stand_ins,
         dask="parallelized",
         output_dtypes=dtypes,
-        dask_gufunc_kwargs={"output_sizes": sizes},
+        dask_gufunc_kwargs={"output_sizes": sizes, "allow_rechunk": False},
         keep_attrs=False,
     )
     results = results if len(outputs) > 1 else [results]

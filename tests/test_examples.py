@@ -1,0 +1,34 @@
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+import xgait
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    def run(name, *arguments):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+        return capsys.readouterr().out
+
+    return run
+
+
+def test_the_main_job_can_be_run_twice(run):
+    first = run("main_job.py")
+    assert "Synthetic" in first
+    assert "DFA alpha" in first
+    assert run("main_job.py") == first
+
+
+def test_the_main_job_measures_all_fifty_children(run, data, tmp_path):
+    assert "50 series measured" in run("main_job.py", data / "gait-maturation-db")
+    results = xgait.open_zarr(tmp_path / "results.zarr")
+    assert results.dfa_alpha.count() == 50
+    assert 0.9 < results["mean"].mean() < 1.05
