@@ -147,8 +147,10 @@ def test_an_ensemble_without_two_members_says_why():
 @pytest.mark.parametrize(
     ("shape", "expected"), [((2, 0, 60), ["empty"] * 2), ((1, 3, 0), ["empty"]), ((0, 3, 60), [])]
 )
-def test_ensembles_with_a_dimension_of_no_length(shape, expected):
+@pytest.mark.parametrize("lazy", [False, True])
+def test_ensembles_with_a_dimension_of_no_length(shape, expected, lazy):
     cube = xr.DataArray(noise(shape), dims=("condition", "subject", "stride"))
+    cube = cube.chunk() if lazy else cube
     assert statuses(cube.gait.ergodicity_breaking(ensemble="subject")) == expected
 
 
