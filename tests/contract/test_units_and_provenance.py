@@ -36,16 +36,24 @@ def test_timedeltas_are_measured_in_seconds(case, cube):
     assert [result[name].units for name in result] == [seconds[name].units for name in seconds]
 
 
-@pytest.mark.parametrize("lazy", [False, True])
-def test_quantified_in_is_quantified_out(case, cube, expected, lazy):
-    quantified = cube.pint.quantify()
+@pytest.mark.parametrize(
+    "prepare",
+    [
+        lambda cube: cube.pint.quantify(),
+        lambda cube: cube.pint.quantify().chunk(subject=6),
+        lambda cube: cube.drop_vars("age").chunk(subject=6).pint.quantify(),
+    ],
+    ids=["in memory", "units inside chunks", "units around chunks"],
+)
+def test_quantified_in_is_quantified_out(case, cube, expected, prepare):
     with nothing_computes():
-        result = case(quantified.chunk(subject=6) if lazy else quantified)
+        result = case(prepare(cube))
+    result = result.compute()
     for name, variable in expected.data_vars.items():
         if variable.dtype.kind == "f":
             assert isinstance(result[name].data, pint.Quantity)
             assert result[name].data.units == pint_xarray.unit_registry.Unit(variable.units)
-    assert_same(result.pint.dequantify().compute(), expected)
+    assert_same(result.pint.dequantify(), expected)
 
 
 def test_every_variable_is_described_and_inherits_nothing(case, cube):

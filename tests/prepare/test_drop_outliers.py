@@ -56,6 +56,7 @@ def test_it_is_lazy_and_keeps_labels_order_and_units():
     assert (lazy.dims, lazy.name, lazy.units) == (cube.dims, "stride_time", "s")
     assert "drop_outliers(dim='stride', n_sd=2" in lazy.history
     assert cube.pint.quantify().gait.drop_outliers().pint.units == "second"
+    assert cube.chunk().pint.quantify().gait.drop_outliers().compute().pint.units == "second"
 
 
 def test_a_dataset_counts_for_each_variable():

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import xarray as xr
 
-from xgait.core import checks, provenance
+from xgait.core import checks, provenance, units
 from xgait.core.status import status_variables, warn_of_flags
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -79,6 +79,7 @@ def _method(function: Function, make_attrs: Callable[..., dict[str, Any]]) -> Fu
             inherited = () if source is None else status_variables(source)
             statuses = status_variables(result).items()
             warn_of_flags(function.__name__, {k: v for k, v in statuses if k not in inherited})
+            result = units.computable(result)
         return result
 
     return cast(Function, method)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 import sys
+from functools import partial
 from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
+from xarray.namedarray.parallelcompat import get_chunked_array_type
 
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
+_ARRAY = "<array>"
 _OFFSET_TEMPERATURE = re.compile(r"(?:°|deg(?:rees?)?[ _]?)?(C|F)(?:elsius|ahrenheit)?", re.I)
 
 
@@ -106,3 +109,41 @@ def quantify(variable: xr.Variable, registry: Any) -> xr.Variable:
         return variable
     attrs = dict(variable.attrs)
     return xr.Variable(variable.dims, registry.Quantity(variable.data, attrs.pop("units")), attrs)
+
+
+def computable(result: Labelled) -> Labelled:
+    """Some versions of xarray cannot compute lazy Quantities beside bare dask arrays.
+
+    For those, counts and flags become dimensionless Quantities too. If there are other bare
+    arrays, such as chunked text, the units move inside the chunks and show once computed.
+    """
+    if "pint" not in sys.modules:
+        return result
+    whole = result.to_dataset(name=_ARRAY) if isinstance(result, xr.DataArray) else result
+    lazy = {name: item for name, item in whole.variables.items() if item.chunks is not None}
+    outer = {name: item for name, item in lazy.items() if _quantity(item.data) is item.data}
+    if not outer or _can_mix([item.data for item in lazy.values()]):
+        return result
+    bare = {name: item for name, item in lazy.items() if name not in outer}
+    registry = registry_of(next(iter(outer.values())))
+    if all(item.attrs.get("units") == "1" for item in bare.values()):
+        changed = {name: quantify(item, registry) for name, item in bare.items()}
+    else:
+        changed = {name: _units_inside(item) for name, item in outer.items()}
+    whole = whole.assign(changed)
+    return whole[_ARRAY].rename(result.name) if isinstance(result, xr.DataArray) else whole
+
+
+def _can_mix(arrays: list[Any]) -> bool:
+    try:
+        get_chunked_array_type(*arrays)
+    except TypeError:
+        return False
+    return True
+
+
+def _units_inside(variable: xr.Variable) -> xr.Variable:
+    bare, attach = variable.data.magnitude, partial(type(variable.data), units=variable.data.units)
+    return xr.Variable(
+        variable.dims, bare.map_blocks(attach, meta=attach(bare._meta)), variable.attrs
+    )

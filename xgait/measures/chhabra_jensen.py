@@ -13,7 +13,7 @@ from xgait.core import checks
 from xgait.core.engine import MIN_LENGTH, Gaps, Output
 from xgait.core.methods import measure
 from xgait.kernels.chhabra_jensen import chhabra_jensen as kernel
-from xgait.measures.scales import _limit
+from xgait.measures.scales import scale_limit
 from xgait.measures.spectrum import DEFAULT_Q, SPECTRUM_OUTPUTS, Moments, SpectrumPlan, q_axis
 
 BinSizes = Sequence[int] | NDArray[np.integer[Any]] | None
@@ -130,7 +130,7 @@ def _scales_and_needs(
             )
     if max_scale is None:
         return sizes, 8 * sizes + 1 if scales is None else sizes
-    fraction, cap = _limit(max_scale, int(sizes[2 if scales is None else 1]))
+    fraction, cap = scale_limit(max_scale, int(sizes[2 if scales is None else 1]))
     sizes = sizes[sizes <= cap]
     # Rounding must not push a whole number up, as it would 21 / 0.7.
     return sizes, np.minimum(np.ceil(sizes / fraction - 1e-7), 2.0**62).astype(np.int64)

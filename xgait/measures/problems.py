@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from xgait.core.status import EXPLANATIONS, status_variables
+from xgait.core.units import dequantify
 from xgait.kernels.status import Status
 
 
@@ -41,7 +42,7 @@ def problems(obj: xr.DataArray | xr.Dataset) -> pd.DataFrame:
             "there is no status here; call problems() on a measure's whole result, "
             "as in strides.gait.dfa().gait.problems()"
         )
-    computed = xr.Dataset(statuses).compute()  # together, so that the data are read once
+    computed = dequantify(xr.Dataset(statuses)).compute()  # together, to read the data once
     dims = [dim for dim in obj.dims if dim in computed.dims]
     tables = [_flags(name, computed.variables[name], obj) for name in statuses]
     flagged = [table for table in tables if len(table)] or tables[:1]

@@ -43,14 +43,16 @@ def scale_grid(
                 f"scales start at {given[0]} and {given[1]}, but no series has more than {length} "
                 f"values; pass scales up to about {length // 4}, or None"
             )
-        fraction, cap = (1.0, _NO_CAP) if max_scale is None else _limit(max_scale, int(given[1]))
+        fraction, cap = (
+            (1.0, _NO_CAP) if max_scale is None else scale_limit(max_scale, int(given[1]))
+        )
         return ScaleGrid(given, fraction, cap, min(3, int(np.sum(given <= cap))))
 
     if scales not in (None, "all"):
         raise ValueError(f"scales={scales!r} is not an option; use None, 'all' or whole numbers")
     low = checks.integer("min_scale", min_scale, smallest, 2**40, why=why)
     third = int(_ladder(low, 2 * low + 2)[2]) if scales is None else low + 2
-    fraction, cap = (0.25, _NO_CAP) if max_scale is None else _limit(max_scale, third)
+    fraction, cap = (0.25, _NO_CAP) if max_scale is None else scale_limit(max_scale, third)
     high = math.floor(min(fraction * length, cap) + 1e-9)
     grid = _ladder(low, high) if scales is None else np.arange(low, high + 1, dtype=np.int64)
     return ScaleGrid(grid, fraction, cap, 3)
@@ -62,7 +64,8 @@ def _ladder(low: int, high: int) -> NDArray[np.int64]:
     return ladder[ladder <= high]
 
 
-def _limit(max_scale: Any, at_least: int) -> tuple[float, int]:
+def scale_limit(max_scale: Any, at_least: int) -> tuple[float, int]:
+    """``max_scale`` as a fraction of the length and a cap, one of which does not bind."""
     if isinstance(max_scale, float | np.floating | Fraction) and 0 < max_scale <= 1:
         return float(max_scale), _NO_CAP
     why = "(to leave scales to fit), or a fraction of the series' length such as 0.25"
