@@ -1,0 +1,111 @@
+"""Telling what separates the cells of a text file, and splitting its lines there."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Sequence
+from itertools import islice, pairwise
+
+from xgait.io.cells import split_number
+from xgait.io.headers import parse_unit
+from xgait.io.table import Unreadable
+
+SPACES = " "
+ONE_COLUMN = "\x1f"  # a delimiter that no file holds
+
+_DIGIT = re.compile(r"\d")
+_QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
+_INTEGER_PAIR = re.compile(r"\s*(-?\d+),(\d+)\s*")
+
+
+def split_lines(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """A row for each line. A quoted cell that spans lines leaves empty rows after its own."""
+    if '"' not in "".join(lines):
+        separator = None if delimiter == SPACES else delimiter
+        return [line.split(separator) for line in lines]
+    if delimiter == SPACES:
+        return [
+            [quoted or bare for quoted, bare in _QUOTED_OR_BARE.findall(line)] for line in lines
+        ]
+    rows: list[list[str]] = []
+    # The extra line is swallowed only by a quote that never closes.
+    reader = csv.reader([*lines, "", "end"], delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            rows += [row] + [[]] * (reader.line_num - len(rows) - 1)
+    except csv.Error:
+        rows.append([])
+    if rows[-1] != ["end"]:
+        opening = next(n for n in range(len(lines), 0, -1) if '"' in lines[n - 1])
+        raise Unreadable(
+            f"line {opening}: a quotation mark is never closed; the file may be cut short; "
+            "correct it, or leave the line out with skip_rows= or skip_footer="
+        )
+    return rows[: len(lines)]
+
+
+def detect_delimiter(lines: Sequence[str], decimal: str | None) -> str:
+    """The delimiter that leaves most of the text as numbers.
+
+    It is judged on the last lines, since the first may be titles.
+    """
+    sample = list(islice(filter(_DIGIT.search, reversed(lines)), 8))
+    text = "".join(sample)
+    present = [mark for mark in ("\t", ";", "|", ",", SPACES) if mark in text]
+    if len(present) == 1 and present[0] not in ", " and all(present[0] in row for row in sample):
+        return present[0]
+    scores = {mark: _score(sample, mark) for mark in (ONE_COLUMN, *present)}
+    best = max(scores, key=scores.__getitem__)
+    if best == ONE_COLUMN and scores.get(",") and _commas_delimit(lines, decimal):
+        return ","
+    if best == SPACES and scores.get(",") and decimal != ",":
+        has_words = '"' not in sample[0] and not all(map(split_number, sample[0].split()))
+        if has_words:  # 'walk 1,1052' holds either a label and 1052, or a word and 1.1052
+            raise _ambiguous(lines, sample[0], "delimiter=' '")
+    return best
+
+
+def _score(sample: Sequence[str], delimiter: str) -> int:
+    """How many characters end up in numbers."""
+    score = 0
+    for line in sample:
+        for cell in split_lines([line + '"' * (line.count('"') % 2)], delimiter)[0]:
+            number = split_number(cell)
+            # Unquoted, 1,987.5 is far more often two cells than one.
+            if number and not (delimiter == ONE_COLUMN and "," in cell and "." in cell):
+                score += len(number[0]) + len(number[1] or "")
+    return score
+
+
+def _commas_delimit(lines: Sequence[str], decimal: str | None) -> bool:
+    """Whether lines such as ``1,152`` hold two whole numbers, rather than a decimal comma."""
+    pairs = [pair for pair in map(_INTEGER_PAIR.fullmatch, lines) if pair]
+    if decimal or not pairs:
+        return decimal == "."
+    if any(len(pair[2]) > 1 and pair[2].startswith("0") for pair in pairs):
+        return False
+    before = [int(pair[1]) for pair in pairs]
+    counts_up = len(pairs) > 1 and all(a < b for a, b in pairwise(before))
+    above = lines[: lines.index(pairs[0].string)]
+    header = next((line for line in reversed(above) if any(map(str.isalpha, line))), "")
+    names = split_lines([header], ",")[0]
+
+    if counts_up:
+        if len(names) == 2 or not header:
+            return True
+    elif len(names) == 2 and ", " not in header:
+        return True
+    elif len(names) == 2:
+        if parse_unit(names[1]):  # 'Dauer, ms'
+            return False
+    elif header or max(before) < 10:
+        return False
+    raise _ambiguous(lines, pairs[0].string, "decimal=','")
+
+
+def _ambiguous(lines: Sequence[str], line: str, if_decimal: str) -> Unreadable:
+    return Unreadable(
+        f"line {lines.index(line) + 1}: the comma in {line.strip()[:40]!r} may separate columns or "
+        f"mark decimals; pass delimiter=',' or {if_decimal}"
+    )

@@ -1,0 +1,184 @@
+"""From a file of delimited text to a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import compress, pairwise, zip_longest
+
+from xgait.io.cells import Notation
+from xgait.io.decoding import decode
+from xgait.io.delimiters import SPACES, detect_delimiter, split_lines
+from xgait.io.headers import parse_header
+from xgait.io.layout import Layout, Row, bare_unit, is_comment
+from xgait.io.table import Column, Table, Unreadable
+
+_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\s]*', re.I)
+# Where spaces delimit, a header is quoted, or a word with perhaps a unit in brackets.
+_SPACED_HEADER = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
+
+
+@dataclass(frozen=True)
+class TextFormat:
+    """What the caller says about the files. Whatever is None is worked out for each."""
+
+    notation: Notation
+    delimiter: str | None = None
+    encoding: str | None = None
+    skip_rows: int | None = None
+    skip_footer: int = 0
+    empty_rows: str | None = None
+
+
+def parse_text(raw: bytes, form: TextFormat, headers: Collection[str] = ()) -> Table:
+    """The table in a file. ``headers`` are those that the caller will look for."""
+    text = decode(raw, form.encoding, headers)
+    lines, delimiter = _lines_and_delimiter(text, form)
+    rows = split_lines(lines, delimiter)
+    filled = _filled(lines, delimiter, rows)
+    layout = Layout(
+        list(compress(rows, filled)),
+        list(compress(range(1, len(rows) + 1), filled)),
+        form.notation,
+    )
+
+    header, units, start = layout.split({"stride_time", *(parse_header(h).name for h in headers)})
+    if not header and _numbers_the_columns(layout, form.skip_rows):
+        header, start = layout.rows[0], 1
+    layout.refuse_strays(start)
+    if header:
+        line = layout.lines[start - 1 - bool(units)]
+        header = _fit_header(header, lines[line - 1], delimiter, layout.width)
+        header = _name_every_column(header, layout, start, delimiter, line)
+        if units and len(units) != layout.width and delimiter == SPACES:
+            raise Unreadable(f"line {line + 1}: not one unit for each column; pass skip_rows=")
+    body = layout.regular(start, max(layout.width, len(header)))
+    numbers = layout.lines[start:]
+    if not text.endswith("\n") and numbers[-1] == text.count("\n") + 1:
+        _refuse_cut_number(body, numbers[-1])
+
+    empty = _empty_lines(numbers)
+    if form.empty_rows == "gap" and empty:
+        by_line = dict(zip(numbers, body, strict=True))
+        numbers = range(numbers[0], numbers[-1] + 1)
+        body = [by_line.get(number, [""] * len(body[0])) for number in numbers]
+    doubtful = [n for n in empty if layout.width == 1 or len(rows[n - 1]) == layout.width]
+
+    columns = _columns(header, units, body)
+    row_names = len(columns) > 1 and _holds_row_names(header, columns[0])
+    return Table(columns[row_names:], numbers, row_names, () if form.empty_rows else doubtful)
+
+
+def _lines_and_delimiter(text: str, form: TextFormat) -> tuple[list[str], str]:
+    """The lines, with skipped ones left blank so that each keeps its number."""
+    lines = text.rstrip("\n").split("\n")
+    declared = _DECLARED_DELIMITER.fullmatch(lines[0])
+    skipped = min(max(form.skip_rows or 0, bool(declared)), len(lines))
+    lines[:skipped] = [""] * skipped
+    while lines and (not lines[-1].strip(" \t,;") or is_comment(lines[-1:])):
+        lines.pop()
+    del lines[max(0, len(lines) - form.skip_footer) :]
+    delimiter = form.delimiter or (declared[1] if declared else None)
+    return lines, delimiter or detect_delimiter(lines, form.notation.decimal)
+
+
+def _filled(lines: Sequence[str], delimiter: str, rows: Sequence[Row]) -> list[bool]:
+    """Which lines are not empty. A lone "" is not: pandas writes it for a gap in one column."""
+    nothing = f' "\t\xa0\u3000{delimiter}'
+    return [
+        line == '""' or (bool(row) and line.strip(nothing) != "")
+        for line, row in zip(lines, rows, strict=True)
+    ]
+
+
+def _numbers_the_columns(layout: Layout, skip_rows: int | None) -> bool:
+    """Whether the first row is the 0, 1, 2 that pandas writes above unnamed columns."""
+    first = layout.rows[0]
+    counted = [str(position) for position in range(len(first))]
+    if first == ["", *counted[:-1]]:
+        return True
+    if first == counted and skip_rows is None:
+        raise Unreadable(
+            f"line {layout.lines[0]}: {', '.join(first)} may number the columns or be data; "
+            f"pass skip_rows={layout.lines[0]} or skip_rows=0"
+        )
+    return False
+
+
+def _fit_header(header: Row, line: str, delimiter: str, width: int) -> Row:
+    """The names in a header line, or none if the line turns out to be a title."""
+    if delimiter != SPACES:
+        return [cell.strip() for cell in (header[0].lstrip("#% ") or header[0], *header[1:])]
+    line = line.strip().lstrip("#% ")
+    by_word = [quoted or bare for quoted, bare in _SPACED_HEADER.findall(line)]
+    by_wide_gap = re.split(r"\s{2,}|\t", line)
+    by_unit = re.split(r"(?<=[)\]])\s+", line)
+    for names in (by_wide_gap, by_word, by_unit):
+        if len(names) == width:
+            return [name.strip('"') for name in names]
+    return by_word if len(by_word) == width - 1 else [line]
+
+
+def _name_every_column(header: Row, layout: Layout, start: int, delimiter: str, line: int) -> Row:
+    """The header, lined up with the data where it has fewer cells than they have."""
+    if len(header) > max(layout.numeric, default=0):
+        return header
+    first = layout.rows[start]
+    # R's write.table puts nothing above its row names. Stray decimal commas look just the same.
+    if len(header) == layout.width - 1 and (delimiter != "," or "." in "".join(first)):
+        is_title = len(header) == 1 and " " in header[0] and not parse_header(header[0]).unit
+        if not is_title and _are_row_names([row[0] for row in layout.rows[start:]]):
+            return ["", *header]
+    if len(header) == 1 and not parse_header(header[0]).unit:
+        return []
+    raise Unreadable(
+        f"line {line}: the header has {len(header)} names for {layout.width} columns; pass "
+        f"delimiter=, or skip_rows={line} with columns= by position and units="
+    )
+
+
+def _are_row_names(cells: Sequence[str]) -> bool:
+    """Whether cells count upwards, as the default row names of R and pandas do."""
+    if not all(cell.strip().isdecimal() for cell in cells):
+        return False
+    return all(int(a) < int(b) for a, b in pairwise(cells))
+
+
+def _holds_row_names(header: Row, first: Column) -> bool:
+    unnamed = any(header) and header[0] in ("", "Unnamed: 0")
+    return unnamed and _are_row_names([str(cell) for cell in first.cells if cell])
+
+
+def _columns(header: Row, units: Row, body: Sequence[Row]) -> list[Column]:
+    names = [
+        f"{name} ({unit})" if unit and not parse_header(name).unit else name
+        for name, unit in zip_longest(header, map(bare_unit, units), fillvalue="")
+    ]
+    width = len(body[0])
+    names += [""] * (width - len(names))
+    # A delimiter at the end of each line does not make a column.
+    while not names[width - 1] and not any(row[width - 1].strip() for row in body):
+        width -= 1
+    return [Column(names[at], [row[at] for row in body]) for at in range(width)]
+
+
+def _empty_lines(numbers: Sequence[int]) -> list[int]:
+    """The lines between rows of data, unless the whole file is double-spaced."""
+    if numbers[-1] - numbers[0] + 1 == len(numbers):
+        return []
+    if len(numbers) > 2 and {b - a for a, b in pairwise(numbers)} == {2}:
+        return []
+    return [line for a, b in pairwise(numbers) for line in range(a + 1, b)]
+
+
+def _refuse_cut_number(body: Sequence[Row], line: int) -> None:
+    """Refuse a last number, with no line end, that has fewer decimals than all the others."""
+    fractions = [re.fullmatch(r"\s*[-+]?\d+[.,]?(\d*(?:[eE][-+]?\d*)?)", row[-1]) for row in body]
+    *others, last = fractions
+    lengths = {len(match[1]) for match in others if match}
+    if last and len(others) >= 5 and len(lengths) == 1 and len(last[1]) < min(lengths):
+        raise Unreadable(
+            f"line {line}: the file seems cut short, within the number {last.string.strip()!r}; "
+            "pass skip_footer=1 to do without that line, or end the line if it is whole"
+        )
