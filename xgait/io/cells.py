@@ -18,9 +18,10 @@ Kind = Literal["number", "missing", "word"]
 
 MISSING_WORDS = frozenset({"", "na", "n/a", "nan", "#n/a", "#nv", "<na>", "null"})
 
-_DIGITS = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
-_GROUPED = r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:'\d{3})+(?:\.\d+)?)"
+_DIGITS = r"[-+]?(?:\d+,\d+|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_GROUPED = r"[-+]?[1-9]\d{0,2}(?:(?:,\d{3})+\.\d+|(?:\.\d{3})+,\d+|(?:'\d{3})+(?:[.,]\d+)?)"
 _QUANTITY = re.compile(rf"({_GROUPED}|{_DIGITS}|[-+]?(?i:inf(?:inity)?))\s*([^\d\s.,].*)?")
+_GROUPING = re.compile(r"(?<=\d)[’\xa0\u2009\u202f](?=\d{3})")  # as Swiss and French sheets have
 _THOUSANDS = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+(?:\{other}\d+)?")
     for mark, other in (",.", ".,")
@@ -36,7 +37,7 @@ class Series(NamedTuple):
 def split_number(cell: str) -> tuple[str, str | None] | None:
     """The digits of a cell and the unit typed beside them, or None if it is not a number."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+        cell = unicodedata.normalize("NFKC", _GROUPING.sub("'", cell)).replace("−", "-")
     match = _QUANTITY.fullmatch(cell.strip())
     if match is None:
         return None
@@ -84,7 +85,7 @@ class Notation:
         if self.decimal == "," or "_" in "".join(cells):  # Python reads 1_0 as 10
             return None
         try:
-            values = np.array(cells, dtype=np.float64)
+            values = np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
             return None
         may_be_thousands = np.fmin.reduce(values) < 100 and (
@@ -152,6 +153,8 @@ def _decimal_mark(digits: Sequence[str], unit: str | None) -> str:
 
 def _doubtful(cells: Sequence[str], mark: str, unit: str | None) -> int | None:
     """The first row whose mark may well separate thousands: 1,052 in ms, or beside 987."""
+    if mark not in "".join(cells):
+        return None
     marked = []
     for row, cell in enumerate(cells):
         if mark in cell:
@@ -159,4 +162,4 @@ def _doubtful(cells: Sequence[str], mark: str, unit: str | None) -> int | None:
                 return None
             marked.append(row)
     beside_hundreds = any(re.fullmatch(r"\s*[-+]?[1-9]\d\d\s*", cell) for cell in cells)
-    return marked[0] if marked and (unit in _SMALL_UNITS or beside_hundreds) else None
+    return marked[0] if unit in _SMALL_UNITS or beside_hundreds else None

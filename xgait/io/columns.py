@@ -39,8 +39,14 @@ def choose_series(
 
     if len(numeric) == 2 and numeric[0] in rising:
         return _lone(names[numeric[1]], found[numeric[1]])
-    # A counter that is left by itself means that the series beside it could not be read.
-    if len(numeric) == 1 and (len(table.columns) == 1 or not rising):
+    if len(numeric) == 1:
+        values = found[numeric[0]].values
+        # A counter or clock by itself means that the series beside it is lost or unreadable.
+        if rising and values[-1] > 1.5 * values[0] and (len(table.columns) > 1 or values.size > 15):
+            raise Unreadable(
+                f"its only column of numbers, {table.describe(numeric[0])}, keeps rising like a "
+                f"counter or clock; pass columns={numeric[0]} if it is the series after all"
+            )
         return _lone(names[numeric[0]], found[numeric[0]])
     kept = [at for at in numeric if names[at] not in taken or at not in rising]
     usable = {names[at] for at in kept} - {"", *taken}
@@ -66,6 +72,8 @@ def _upright(table: Table) -> Table:
     if len(table.lines) > 1 or len(table.columns) < 3 or any(c.header for c in table.columns[1:]):
         return table
     cells = [str(column.cells[0]) for column in table.columns]
+    if not cells[-1].strip():  # a delimiter at the end of the line
+        cells.pop()
     return Table([Column(table.columns[0].header, cells)], [table.lines[0]] * len(cells))
 
 

@@ -1,48 +1,18 @@
-"""Telling what separates the cells of a text file, and splitting its lines there."""
+"""Telling what separates the cells of a text file."""
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Sequence
 from itertools import islice, pairwise
 
 from xgait.io.cells import split_number
 from xgait.io.headers import parse_unit
+from xgait.io.rows import ONE_COLUMN, SPACES, split_lines
 from xgait.io.table import Unreadable
 
-SPACES = " "
-ONE_COLUMN = "\x1f"  # a delimiter that no file holds
-
 _DIGIT = re.compile(r"\d")
-_QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 _INTEGER_PAIR = re.compile(r"\s*(-?\d+),(\d+)\s*")
-
-
-def split_lines(lines: Sequence[str], delimiter: str) -> list[list[str]]:
-    """A row for each line. A quoted cell that spans lines leaves empty rows after its own."""
-    if '"' not in "".join(lines):
-        separator = None if delimiter == SPACES else delimiter
-        return [line.split(separator) for line in lines]
-    if delimiter == SPACES:
-        return [
-            [quoted or bare for quoted, bare in _QUOTED_OR_BARE.findall(line)] for line in lines
-        ]
-    rows: list[list[str]] = []
-    # The extra line is swallowed only by a quote that never closes.
-    reader = csv.reader([*lines, "", "end"], delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            rows += [row] + [[]] * (reader.line_num - len(rows) - 1)
-    except csv.Error:
-        rows.append([])
-    if rows[-1] != ["end"]:
-        opening = next(n for n in range(len(lines), 0, -1) if '"' in lines[n - 1])
-        raise Unreadable(
-            f"line {opening}: a quotation mark is never closed; the file may be cut short; "
-            "correct it, or leave the line out with skip_rows= or skip_footer="
-        )
-    return rows[: len(lines)]
 
 
 def detect_delimiter(lines: Sequence[str], decimal: str | None) -> str:
@@ -51,11 +21,14 @@ def detect_delimiter(lines: Sequence[str], decimal: str | None) -> str:
     It is judged on the last lines, since the first may be titles.
     """
     sample = list(islice(filter(_DIGIT.search, reversed(lines)), 8))
-    text = "".join(sample)
-    present = [mark for mark in ("\t", ";", "|", ",", SPACES) if mark in text]
-    if len(present) == 1 and present[0] not in ", " and all(present[0] in row for row in sample):
-        return present[0]
-    scores = {mark: _score(sample, mark) for mark in (ONE_COLUMN, *present)}
+    share = {mark: sum(mark in line for line in sample) for mark in ("\t", ";", "|", ",", SPACES)}
+    if not any(share.values()):
+        return ONE_COLUMN
+    for mark in "\t;|":  # unlike commas and spaces, these have no other use
+        if share[mark] == len(sample) and (mark != "\t" or not share[","] + share[";"]):
+            return mark
+    common = [mark for mark, count in share.items() if count > 1 or 2 * count >= len(sample)]
+    scores = {mark: _score(sample, mark) for mark in (ONE_COLUMN, *common)}
     best = max(scores, key=scores.__getitem__)
     if best == ONE_COLUMN and scores.get(",") and _commas_delimit(lines, decimal):
         return ","

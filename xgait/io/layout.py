@@ -4,25 +4,29 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from xgait.io.cells import Notation
+from xgait.io.cells import Kind, Notation
 from xgait.io.headers import parse_header, parse_unit
+from xgait.io.rows import Row, Rows
 from xgait.io.table import Unreadable
 
-Row = list[str]
-
-_MISTYPED_NUMBER = re.compile(r"\s*[-+]?\d+[.,]\w+[^\s.,]*\s*")
+# Such as 1.O5, ~1.05, about 1.05 and a spreadsheet's #DIV/0!, but not a date.
+_SPOILT_NUMBER = re.compile(r"\s*(?:(?:[^\W_]+\.? |\W*)\d+[.,]\w+[^\s.,]*|#[A-Z/0]+[!?])\s*")
+_COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|NV|\d)|%|```)")
 _SUMMARY = re.compile(
     r"\W*(mean|average|avg|median|total|sum|sd|std|stdev|cv|mittelwert|summe|moyenne)\W*", re.I
+)
+_NO_NUMBERS = (
+    "holds no rows of numbers; pass delimiter= if it should, or leave it out with exclude="
 )
 
 
 def is_comment(row: Row) -> bool:
     """A remark as numpy, MATLAB or Markdown marks it, but not an error such as #DIV/0!."""
-    return bool(row) and re.match(r"\s*(#(?![A-Z/0]+[!?]|N/A|NV)|%|```)", row[0]) is not None
+    return bool(row) and _COMMENT.match(row[0]) is not None
 
 
 def bare_unit(cell: str) -> str:
@@ -32,23 +36,20 @@ def bare_unit(cell: str) -> str:
 
 @dataclass(frozen=True)
 class Layout:
-    """Rows that are not blank, and the line that each stands on."""
+    """What the rows of a file are, judged by the kinds of cell that they hold."""
 
-    rows: Sequence[Row]
-    lines: Sequence[int]
+    rows: Rows
     notation: Notation
 
     @cached_property
-    def _sample(self) -> list[list[str]]:
+    def _sample(self) -> list[list[Kind]]:
         """The kinds of cell in rows with numbers, spread over the file."""
-        spread = self.rows[:: -max(1, len(self.rows) // 8)]
+        spread = [self.rows[i] for i in range(len(self.rows))[:: -max(1, len(self.rows) // 8)]]
         for rows in (spread, self.rows):  # the second is for a file that is mostly gaps
             kinds = [list(map(self.notation.kind, row)) for row in rows if not is_comment(row)]
             if sample := [row for row in kinds if "number" in row]:
                 return sample
-        raise Unreadable(
-            "holds no rows of numbers; pass delimiter= if it should, or leave it out with exclude="
-        )
+        raise Unreadable(_NO_NUMBERS)
 
     @cached_property
     def width(self) -> int:
@@ -78,21 +79,20 @@ class Layout:
         """Data with a stray word or with no value, which must not pass for a header."""
         if len(row) != self.width or is_comment(row):
             return False
-        mistyped = any(_MISTYPED_NUMBER.fullmatch(row[at]) for at in self.numeric)
+        spoilt = any(_SPOILT_NUMBER.fullmatch(row[at]) for at in self.numeric)
         kinds = self._kinds(row)
-        only_a_title = kinds == {"missing"} and not any(row[at].strip() for at in self.numeric)
-        return mistyped or "number" in kinds or (kinds == {"missing"} and not only_a_title)
+        return spoilt or "number" in kinds or kinds == {"missing"}
 
     def split(self, expected: Collection[str]) -> tuple[Row, Row, int]:
         """The header, the row of units below it, and the index of the first row of data.
 
         ``expected`` are names that tell a header from a stray word in the row below it.
         """
-        start = next((i for i, row in enumerate(self.rows) if self._is_data(row)), len(self.rows))
+        start = next((i for i, row in enumerate(self.rows) if self._is_data(row)), None)
+        if start is None:
+            raise Unreadable(_NO_NUMBERS)
         while start and self._is_flawed_data(self.rows[start - 1]):
             start -= 1
-        if start == len(self.rows):
-            raise Unreadable("holds no regular rows of numbers; pass delimiter= or skip_rows=")
         if not start:
             return [], [], start
         lower, upper = self.rows[start - 1], self.rows[start - 2] if start > 1 else []
@@ -108,22 +108,18 @@ class Layout:
 
         The 1.07 of ``Mean,1.07`` would pass for a stride if only its own column were looked at.
         """
-        end = len(self.rows)
+        end, lines = len(self.rows), self.rows.lines
         for index in sorted({start, *range(max(start, end - 3), end)}):
-            row = self.rows[index]
-            words = [at for at, cell in enumerate(row) if self.notation.kind(cell) == "word"]
-            for at in words:
+            for at, cell in enumerate(self.rows[index]):
+                if self.notation.kind(cell) != "word":
+                    continue
                 if at in self.numeric or (index > start and self._is_summary(index, at)):
-                    settles = (
-                        f"skip_rows={self.lines[index]}"
-                        if index == start
-                        else f"skip_footer={self.lines[-1] - self.lines[index] + 1}"
-                    )
-                    word = row[at].strip()[:40]
+                    word, below = cell.strip()[:40], lines[-1] - lines[index] + 1
+                    skip = f"skip_rows={lines[index]}" if index == start else f"skip_footer={below}"
                     raise Unreadable(
-                        f"line {self.lines[index]}, column {at}: {word!r} stands among numbers; "
-                        f"if the row is not data, pass {settles}; if it marks a missing value, "
-                        f"pass missing={word!r}"
+                        f"line {lines[index]}, column {at}: {word!r} stands among numbers; if the "
+                        f"row is not data, pass {skip}; if it marks a missing value, pass "
+                        f"missing={word!r}"
                     )
 
     def _is_summary(self, index: int, at: int) -> bool:
@@ -131,11 +127,11 @@ class Layout:
         cell = self.rows[index][at]
         return bool(_SUMMARY.fullmatch(cell)) and cell not in self.rows[index - 1]
 
-    def regular(self, start: int, width: int) -> list[Row]:
-        """The rows of data, all of one width. Only remarks may be absent or in excess."""
-        rows = list(self.rows[start:])
-        if set(map(len, rows)) == {width}:
-            return rows
+    def columns(self, start: int, width: int) -> list[list[str]]:
+        """The cells of the data, by column. Only remarks may be absent from a row, or in excess."""
+        if (columns := self.rows.columns(start, width)) is not None:
+            return columns
+        rows = list(self.rows)[start:]
         for index, row in enumerate(rows):
             excess = any(self.notation.kind(cell) == "number" for cell in row[width:])
             cut_off = index == len(rows) - 1 and len(row) < self.width
@@ -146,11 +142,11 @@ class Layout:
                     else "correct the file, or pass delimiter=, skip_rows= or skip_footer="
                 )
                 raise Unreadable(
-                    f"line {self.lines[start + index]}: {len(row)} cells where other rows have "
-                    f"{self.width}; {advice}"
+                    f"line {self.rows.lines[start + index]}: {len(row)} cells where other rows "
+                    f"have {self.width}; {advice}"
                 )
             rows[index] = row[:width] + [""] * (width - len(row))
-        return rows
+        return [list(cells) for cells in zip(*rows, strict=True)]
 
 
 def _is_units(row: Row) -> bool:

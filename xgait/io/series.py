@@ -120,7 +120,7 @@ def _key(label: Any, dims: Sequence[str]) -> Key:
 
 def _series(label: Any, values: Any) -> Series:
     if np.ma.isMaskedArray(values):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     advice = "pass a one-dimensional sequence of real numbers for each label"
     try:
         if not (isinstance(values, xr.DataArray) or hasattr(values, "magnitude")):

@@ -5,16 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import compress, pairwise, zip_longest
+from itertools import pairwise, zip_longest
 
 from xgait.io.cells import Notation
 from xgait.io.decoding import decode
-from xgait.io.delimiters import SPACES, detect_delimiter, split_lines
+from xgait.io.delimiters import detect_delimiter
 from xgait.io.headers import parse_header
-from xgait.io.layout import Layout, Row, bare_unit, is_comment
+from xgait.io.layout import Layout, bare_unit, is_comment
+from xgait.io.rows import SPACES, Row, Rows
 from xgait.io.table import Column, Table, Unreadable
 
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\s]*', re.I)
+_FRACTION = re.compile(r"\s*[-+]?\d+[.,]?(\d*(?:[eE][-+]?\d*)?)")
 # Where spaces delimit, a header is quoted, or a word with perhaps a unit in brackets.
 _SPACED_HEADER = re.compile(r'"([^"]*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 
@@ -35,38 +37,36 @@ def parse_text(raw: bytes, form: TextFormat, headers: Collection[str] = ()) -> T
     """The table in a file. ``headers`` are those that the caller will look for."""
     text = decode(raw, form.encoding, headers)
     lines, delimiter = _lines_and_delimiter(text, form)
-    rows = split_lines(lines, delimiter)
-    filled = _filled(lines, delimiter, rows)
-    layout = Layout(
-        list(compress(rows, filled)),
-        list(compress(range(1, len(rows) + 1), filled)),
-        form.notation,
-    )
+    layout = Layout(Rows.of(lines, delimiter), form.notation)
 
     header, units, start = layout.split({"stride_time", *(parse_header(h).name for h in headers)})
     if not header and _numbers_the_columns(layout, form.skip_rows):
         header, start = layout.rows[0], 1
     layout.refuse_strays(start)
     if header:
-        line = layout.lines[start - 1 - bool(units)]
+        line = layout.rows.lines[start - 1 - bool(units)]
         header = _fit_header(header, lines[line - 1], delimiter, layout.width)
         header = _name_every_column(header, layout, start, delimiter, line)
         if units and len(units) != layout.width and delimiter == SPACES:
             raise Unreadable(f"line {line + 1}: not one unit for each column; pass skip_rows=")
-    body = layout.regular(start, max(layout.width, len(header)))
-    numbers = layout.lines[start:]
+    cells = layout.columns(start, max(layout.width, len(header)))
+    numbers = layout.rows.lines[start:]
     if not text.endswith("\n") and numbers[-1] == text.count("\n") + 1:
-        _refuse_cut_number(body, numbers[-1])
+        _refuse_cut_number(cells[-1], numbers[-1])
 
-    empty = _empty_lines(numbers)
+    # The lines that a quoted cell runs on over are not empty.
+    empty = [n for n in _lines_between(numbers) if not lines[n - 1].strip(f' "\t{delimiter}')]
     if form.empty_rows == "gap" and empty:
-        by_line = dict(zip(numbers, body, strict=True))
-        numbers = range(numbers[0], numbers[-1] + 1)
-        body = [by_line.get(number, [""] * len(body[0])) for number in numbers]
-    doubtful = [n for n in empty if layout.width == 1 or len(rows[n - 1]) == layout.width]
+        by_line = [dict(zip(numbers, column, strict=True)) for column in cells]
+        numbers = sorted([*numbers, *empty])
+        cells = [[column.get(line, "") for line in numbers] for column in by_line]
+    # A missing stride leaves the delimiters of its row behind, of which a lone column has none.
+    doubtful = [n for n in empty if lines[n - 1].count(delimiter) == layout.width - 1]
 
-    columns = _columns(header, units, body)
-    row_names = len(columns) > 1 and _holds_row_names(header, columns[0])
+    columns = list(map(Column, _headers(header, units, len(cells)), cells))
+    row_names = (
+        any(header) and header[0] in ("", "Unnamed: 0") and len(cells) > 1 and _count_up(cells[0])
+    )
     return Table(columns[row_names:], numbers, row_names, () if form.empty_rows else doubtful)
 
 
@@ -83,25 +83,16 @@ def _lines_and_delimiter(text: str, form: TextFormat) -> tuple[list[str], str]:
     return lines, delimiter or detect_delimiter(lines, form.notation.decimal)
 
 
-def _filled(lines: Sequence[str], delimiter: str, rows: Sequence[Row]) -> list[bool]:
-    """Which lines are not empty. A lone "" is not: pandas writes it for a gap in one column."""
-    nothing = f' "\t\xa0\u3000{delimiter}'
-    return [
-        line == '""' or (bool(row) and line.strip(nothing) != "")
-        for line, row in zip(lines, rows, strict=True)
-    ]
-
-
 def _numbers_the_columns(layout: Layout, skip_rows: int | None) -> bool:
     """Whether the first row is the 0, 1, 2 that pandas writes above unnamed columns."""
     first = layout.rows[0]
     counted = [str(position) for position in range(len(first))]
     if first == ["", *counted[:-1]]:
-        return True
+        return len(layout.rows) > 1
     if first == counted and skip_rows is None:
         raise Unreadable(
-            f"line {layout.lines[0]}: {', '.join(first)} may number the columns or be data; "
-            f"pass skip_rows={layout.lines[0]} or skip_rows=0"
+            f"line {layout.rows.lines[0]}: {', '.join(first)} may number the columns or be data; "
+            f"pass skip_rows={layout.rows.lines[0]} or skip_rows=0"
         )
     return False
 
@@ -128,7 +119,7 @@ def _name_every_column(header: Row, layout: Layout, start: int, delimiter: str, 
     # R's write.table puts nothing above its row names. Stray decimal commas look just the same.
     if len(header) == layout.width - 1 and (delimiter != "," or "." in "".join(first)):
         is_title = len(header) == 1 and " " in header[0] and not parse_header(header[0]).unit
-        if not is_title and _are_row_names([row[0] for row in layout.rows[start:]]):
+        if not is_title and _count_up([row[0] for row in layout.rows][start:]):
             return ["", *header]
     if len(header) == 1 and not parse_header(header[0]).unit:
         return []
@@ -138,32 +129,24 @@ def _name_every_column(header: Row, layout: Layout, start: int, delimiter: str, 
     )
 
 
-def _are_row_names(cells: Sequence[str]) -> bool:
-    """Whether cells count upwards, as the default row names of R and pandas do."""
-    if not all(cell.strip().isdecimal() for cell in cells):
+def _count_up(cells: Sequence[str]) -> bool:
+    """Whether cells are rising whole numbers, as the default row names of R and pandas are."""
+    names = [cell.strip() for cell in cells if cell]
+    if not (names and all(map(str.isdecimal, names))):
         return False
-    return all(int(a) < int(b) for a, b in pairwise(cells))
+    return all(a < b for a, b in pairwise(map(int, names)))
 
 
-def _holds_row_names(header: Row, first: Column) -> bool:
-    unnamed = any(header) and header[0] in ("", "Unnamed: 0")
-    return unnamed and _are_row_names([str(cell) for cell in first.cells if cell])
-
-
-def _columns(header: Row, units: Row, body: Sequence[Row]) -> list[Column]:
+def _headers(header: Row, units: Row, width: int) -> list[str]:
+    """A header for each column, with the unit from the row below it."""
     names = [
         f"{name} ({unit})" if unit and not parse_header(name).unit else name
         for name, unit in zip_longest(header, map(bare_unit, units), fillvalue="")
     ]
-    width = len(body[0])
-    names += [""] * (width - len(names))
-    # A delimiter at the end of each line does not make a column.
-    while not names[width - 1] and not any(row[width - 1].strip() for row in body):
-        width -= 1
-    return [Column(names[at], [row[at] for row in body]) for at in range(width)]
+    return names[:width] + [""] * (width - len(names))
 
 
-def _empty_lines(numbers: Sequence[int]) -> list[int]:
+def _lines_between(numbers: Sequence[int]) -> list[int]:
     """The lines between rows of data, unless the whole file is double-spaced."""
     if numbers[-1] - numbers[0] + 1 == len(numbers):
         return []
@@ -172,10 +155,9 @@ def _empty_lines(numbers: Sequence[int]) -> list[int]:
     return [line for a, b in pairwise(numbers) for line in range(a + 1, b)]
 
 
-def _refuse_cut_number(body: Sequence[Row], line: int) -> None:
+def _refuse_cut_number(cells: Sequence[str], line: int) -> None:
     """Refuse a last number, with no line end, that has fewer decimals than all the others."""
-    fractions = [re.fullmatch(r"\s*[-+]?\d+[.,]?(\d*(?:[eE][-+]?\d*)?)", row[-1]) for row in body]
-    *others, last = fractions
+    *others, last = map(_FRACTION.fullmatch, cells[-50:])
     lengths = {len(match[1]) for match in others if match}
     if last and len(others) >= 5 and len(lengths) == 1 and len(last[1]) < min(lengths):
         raise Unreadable(
