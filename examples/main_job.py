@@ -4,13 +4,16 @@ With no arguments the cohort is synthetic. Otherwise give a folder, a glob or fi
 """
 
 import argparse
+import re
 import sys
+from functools import partial
 from pathlib import Path
 
 import xarray as xr
 
 import xgait
 
+NUMBERED_FILES = re.compile(r"(?P<subject>[^/]*\d[^/]*)\.\w+")
 COLUMNS = {
     "n": "strides",
     "mean": "mean",
@@ -26,11 +29,18 @@ def load(options: argparse.Namespace) -> xr.DataArray:
     if not options.paths:
         print("Synthetic cohort: these numbers describe no real person.")
         return xgait.simulate.cohort(seed=1)
-    columns = None
-    if options.column is not None:
-        column = int(options.column) if options.column.isdigit() else options.column
-        columns = {"stride_time": column}
-    return xgait.read_strides(options.paths, pattern=options.pattern, columns=columns).stride_time
+    column = int(options.column) if (options.column or "").isdigit() else options.column
+    read = partial(xgait.read_strides, options.paths, columns=column)
+    try:
+        cube = read(pattern=options.pattern)
+    except ValueError:
+        if options.pattern or not any(Path(path).is_dir() for path in options.paths):
+            raise
+        # A folder often holds notes and a subject table too. The reader names what it leaves out.
+        cube = read(pattern=NUMBERED_FILES)
+    if "stride_time" not in cube:
+        raise ValueError(f"choose one of {list(cube.data_vars)} with --column")
+    return cube.stride_time
 
 
 def report(results: xr.Dataset) -> None:

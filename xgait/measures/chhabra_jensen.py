@@ -94,10 +94,10 @@ def chhabra_jensen(
     (1.125769, 1.187549)
     """
     length = checks.dimension(obj, dim)
-    return _plan(length, q=q, scales=scales, max_scale=max_scale, min_r=min_r).apply(obj, dim, gaps)
+    return plan(length, q=q, scales=scales, max_scale=max_scale, min_r=min_r).apply(obj, dim, gaps)
 
 
-def _plan(
+def plan(
     length: int, *, q: Moments, scales: BinSizes, max_scale: float | None, min_r: float
 ) -> SpectrumPlan:
     """Check the options of `chhabra_jensen` for a dimension of ``length``."""
