@@ -33,13 +33,24 @@ class GaitAccessor:
     # Measures
     arfima = _Forward()
     chhabra_jensen = _Forward()
+    dcca = _Forward()
     dfa = _Forward()
     ergodicity_breaking = _Forward()
+    hurst = _Forward()
+    long_memory = _Forward()
+    mfdfa = _Forward()
+    nonlinearity = _Forward()
+    sample_entropy = _Forward()
     summary = _Forward()
     variability = _Forward()
+    wavelet_leaders = _Forward()
 
     # Preparing series
+    asynchrony = _Forward()
     drop_outliers = _Forward()
+    surrogates = _Forward()
+    truncate = _Forward()
+    windows = _Forward()
 
     # Results
     problems = _Forward()

@@ -40,6 +40,11 @@ class Output:
     """A logarithm of something in the input's unit, so that it shifts with that unit."""
 
 
+def joins(gaps: Gaps) -> bool:
+    """Check the ``gaps`` argument, and say whether it closes them up."""
+    return checks.choice("gaps", gaps, ("reject", "join")) == "join"
+
+
 def axis(name: str, values: Any, long_name: str, unit: str = "1") -> xr.Variable:
     """A coordinate of the results, such as ``scale`` or ``q``."""
     return xr.Variable(name, values, {"long_name": long_name, "units": unit})
@@ -87,7 +92,7 @@ def apply_kernel(
         is missing where any of its channels is.
     """
     checks.dimension(obj, dim)
-    join = checks.choice("gaps", gaps, ("reject", "join")) == "join"
+    join = joins(gaps)
     core = [dim] if channels is None else [channels, dim]
     coords = {variable.dims[0]: variable for variable in axes}
     sizes: list[dict[Hashable, int]] = [

@@ -9,12 +9,14 @@ import xarray as xr
 from xgait.core import checks, units
 
 
-def numeric_variables(dataset: xr.Dataset, dim: Hashable) -> dict[Hashable, xr.DataArray]:
+def numeric_variables(
+    dataset: xr.Dataset, dim: Hashable, dates: bool = False
+) -> dict[Hashable, xr.DataArray]:
     """The variables of a Dataset that a method applies to."""
     found = {
         name: array
         for name, array in dataset.data_vars.items()
-        if dim in array.dims and units.is_numeric(array)
+        if dim in array.dims and (units.is_numeric(array) or (dates and array.dtype.kind == "M"))
     }
     if not found:
         raise TypeError(

@@ -28,20 +28,22 @@ def transform(
     *,
     axes: Mapping[Hashable, xr.Variable | xr.DataArray] | None = None,
     keeps_positions: bool = False,
+    times: bool = False,
 ) -> Labelled:
     """Alter a DataArray, or each numeric variable of a Dataset that has ``dim``.
 
     ``function`` gets the bare numbers and the array that they came from. In a Dataset its notes are
     named ``<variable>_<note>``, and variables without ``dim`` pass through. Whatever else lay along
     ``dim`` no longer lines up with the values and is dropped, unless ``keeps_positions``.
-    ``axes`` are new coordinates that all variables share.
+    ``axes`` are new coordinates that all variables share. With ``times``, the values are times,
+    which may be dates and reach ``function`` in seconds.
     """
     checks.dimension(obj, dim)
     stale = [] if keeps_positions else [dim]
     labels.refuse_clashes(obj, [dim], axes or {})
 
     def alter(array: xr.DataArray) -> tuple[xr.Variable, Mapping[str, xr.Variable]]:
-        altered = function(units.numbers(array), array)
+        altered = function(units.seconds(array) if times else units.numbers(array), array)
         values = altered.values
         if set(values.dims) == set(array.dims):
             values = values.transpose(*array.dims)
@@ -59,7 +61,7 @@ def transform(
             if keeps_positions or dim not in array.dims
         }
         notes = {}
-        for name, array in labels.numeric_variables(obj, dim).items():
+        for name, array in labels.numeric_variables(obj, dim, dates=times).items():
             variables[name], own = alter(array)
             notes = {**notes, **labels.prefixed(name, own)}
         result = xr.Dataset(variables, coords, obj.attrs)

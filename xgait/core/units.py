@@ -12,6 +12,8 @@ import numpy as np
 import xarray as xr
 from xarray.namedarray.parallelcompat import get_chunked_array_type
 
+from xgait.core.conversion import convert
+
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
 _ARRAY = "<array>"
@@ -89,6 +91,21 @@ def numbers(array: xr.DataArray) -> xr.Variable:
     return variable
 
 
+def seconds(array: xr.DataArray, assumed: str = "s") -> xr.Variable:
+    """Times as float64 seconds; dates count from 1970. Bare numbers have the unit ``assumed``."""
+    if array.dtype.kind == "M":
+        array = array.copy(data=array.data - np.datetime64(0, "s"))
+    variable = numbers(array)
+    unit = variable.attrs.get("units") or assumed
+    try:
+        (per_second,) = convert(np.ones(1), "s", unit)
+    except ValueError:
+        raise ValueError(
+            f"times cannot be in {unit!r}; set attrs['units'] to a unit of time, such as 's'"
+        ) from None
+    return xr.Variable(variable.dims, variable.data.astype(float) / per_second, {"units": "s"})
+
+
 def derive(template: str, units: str | None) -> str:
     """Fill in a result's unit. Input without a unit counts as dimensionless, as in CF.
 
@@ -143,7 +160,10 @@ def _can_mix(arrays: list[Any]) -> bool:
 
 
 def _units_inside(variable: xr.Variable) -> xr.Variable:
-    bare, attach = variable.data.magnitude, partial(type(variable.data), units=variable.data.units)
+    bare, attach = (
+        variable.data.magnitude,
+        partial(registry_of(variable).Quantity, units=variable.data.units),
+    )
     return xr.Variable(
         variable.dims, bare.map_blocks(attach, meta=attach(bare._meta)), variable.attrs
     )

@@ -4,5 +4,6 @@ from xgait.simulate._arfima import arfima
 from xgait.simulate._cascade import cascade
 from xgait.simulate._cohort import cohort
 from xgait.simulate._fgn import fgn
+from xgait.simulate._pacing import pacing
 
-__all__ = ["arfima", "cascade", "cohort", "fgn"]
+__all__ = ["arfima", "cascade", "cohort", "fgn", "pacing"]

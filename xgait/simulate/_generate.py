@@ -48,6 +48,7 @@ def generate(
     chunks: Chunks,
     long_name: str,
     seconds: float,
+    default_units: str = "1",
 ) -> xr.DataArray:
     """Draw a series of ``n`` values for every entry of a design.
 
@@ -58,6 +59,7 @@ def generate(
     design, values = lay_out(size, parameters, dim)
     measured = [(p, v) for p, v in zip(parameters, values, strict=True) if p.has_units]
     unit = _common_unit(units, {p.name: v.attrs.get("units") for p, v in measured})
+    unit = default_units if unit == "1" else unit
     pieces = _chunk_sizes(chunks, [*design.dims, dim])
 
     positions = [_positions(name, count, pieces.get(name)) for name, count in design.sizes.items()]
