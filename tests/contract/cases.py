@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 import xgait
+from xgait.core.units import is_numeric, numbers
 from xgait.measures import all_measures
 
 LENGTH = 400
@@ -45,13 +46,32 @@ class Case:
         return "-".join([self.name, *self.options])
 
 
+def companion(obj):
+    """A second series, which a gain of any power of ten scales as it does the first."""
+    if isinstance(obj, xr.Dataset):
+        return xr.Dataset({name: companion(obj[name]) for name in obj if is_numeric(obj[name])})
+
+    def distort(values):
+        values = np.array(values, float, order="C")  # strided input can change a last bit
+        phase = 60 * np.pi * np.log10(np.where(np.isfinite(values), values, 1.0))
+        return values * (1 + 0.03 * np.sin(phase))
+
+    bare = numbers(obj)
+    distorted = xr.apply_ufunc(distort, bare, dask="parallelized", output_dtypes=[float])
+    return xr.DataArray(distorted, obj.coords, attrs=bare.attrs)
+
+
 # Settings that a measure needs, or that take it down another path.
 _SPECIAL = [
     Case("arfima"),
     Case("arfima", {"p": 1, "q": 1}),
+    Case("dcca", other=companion),
+    Case("dcca", {"order": 0}, other=companion),
     Case("dfa"),
     Case("dfa", {"order": 2, "tiling": "both"}),
     Case("dfa", {"bins": 8}),
+    Case("sample_entropy"),
+    Case("sample_entropy", {"scales": [1, 2, 5]}),
 ]
 CASES = _SPECIAL + [
     Case(name) for name in all_measures() if name not in {case.name for case in _SPECIAL}

@@ -1,0 +1,33 @@
+"""Whether two padded series still line up sample for sample."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def still_paired(pairs: Array, *n_dropped: Array, left_gaps: tuple[bool, bool]) -> list[Array]:
+    """Judge each pair of (series, 2, sample), given how many outliers each side has lost.
+
+    ``left_gaps`` says of each side that its outliers are known to have left gaps. Otherwise the
+    gaps have to be there to see, or later samples may have moved forward.
+    """
+    if not pairs.shape[2]:
+        return [np.ones(len(pairs), bool)]
+    present, dropped = ~np.isnan(pairs), np.stack(n_dropped, axis=1)
+    starts, stops = present.argmax(axis=2), pairs.shape[2] - present[..., ::-1].argmax(axis=2)
+    same_span = (starts[:, 0] == starts[:, 1]) & (stops[:, 0] == stops[:, 1])
+    if not dropped.any():
+        return [same_span]
+
+    counts = np.count_nonzero(present, axis=2)
+    in_place = (stops - starts - counts >= dropped) | left_gaps
+    # An outlier at either end shortens the span, though the rest has not moved.
+    recorded = counts + dropped
+    trimmed = abs(starts[:, 0] - starts[:, 1]) + abs(stops[:, 0] - stops[:, 1])
+    same_once = (recorded[:, 0] == recorded[:, 1]) & (trimmed <= dropped.sum(axis=1))
+    return [in_place.all(axis=1) & (same_span | same_once)]
