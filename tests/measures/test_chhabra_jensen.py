@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import xgait
 from tests.helpers import ragged, series, statuses
-from xgait.measures.chhabra_jensen import _plan
+from xgait.measures.chhabra_jensen import plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::xgait.FlaggedSeriesWarning")
 
@@ -154,10 +154,10 @@ def test_neighbours_and_padding_change_no_bit(counts):
 
 
 def test_a_plan_can_be_sent_to_a_worker():
-    plan = pickle.loads(pickle.dumps(_plan(500, q=Q, scales=None, max_scale=None, min_r=0.975)))
-    assert plan.min_length == 129
+    sent = pickle.loads(pickle.dumps(plan(500, q=Q, scales=None, max_scale=None, min_r=0.975)))
+    assert sent.min_length == 129
     assert_spectrum(
-        plan.apply(series(strides(500)), "stride", "reject"), *slow_spectrum(strides(500))
+        sent.apply(series(strides(500)), "stride", "reject"), *slow_spectrum(strides(500))
     )
 
 

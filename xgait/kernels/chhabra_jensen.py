@@ -1,29 +1,24 @@
-"""Chhabra and Jensen's direct estimate of the multifractal spectrum, for eight series at a time.
-
-A bin's weight is its sum to the power q. Sums are first divided by the heaviest bin's where q is
-positive and by the lightest bin's where it is negative, so no weight exceeds 1 and none overflows.
-"""
+"""Chhabra and Jensen's direct estimate of the multifractal spectrum, for eight series at a time."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, kernel, step
-from xgait.kernels.lane_math import exp, log
+from xgait.kernels.lane_math import log
 from xgait.kernels.lanes import (
     WIDTH,
     Lanes,
-    fma,
     lane,
     load,
     maximum,
     minimum,
     rows,
     splat,
-    sqrt,
     store,
     where,
 )
+from xgait.kernels.moments import fit_lines, shift, take_logs, weigh
 from xgait.kernels.screen import extremes
 from xgait.kernels.spectrum import width_and_asymmetry
 from xgait.kernels.status import Status
@@ -84,95 +79,11 @@ def _sum_bins(
     return count, total / count, lightest, heaviest
 
 
-@step
-def _take_logs(sums: Matrix, bins: int, mean: Lanes, logs: Matrix) -> None:
-    """ln of each sum over the mean: small numbers, in which a narrow spectrum keeps its digits."""
-    inverse = 1.0 / mean
-    for number in range(bins):
-        mass = load(sums, number)
-        store(logs, number, where(mass > 0.0, log(mass * inverse), 0.0))
-
-
-@step
-def _raise_to(
-    power: float, sums: Matrix, logs: Matrix, bins: int, extreme: Lanes, level: Lanes, out: Matrix
-) -> None:
-    """Each sum over the ``extreme`` one, whose log is ``level``, to a power. It gets exactly 1."""
-    inverse = 1.0 / extreme
-    for number in range(bins):
-        mass = load(sums, number)
-        if power == 1:
-            value = where(mass == extreme, 1.0, mass * inverse)
-        elif power == -1:
-            value = extreme / mass
-        elif power == 0:
-            value = splat(1.0)
-        else:
-            value = exp(power * (load(logs, number) - level))
-        store(out, number, where(mass > 0.0, value, 0.0))
-
-
-@step
-def _even_run(q: Vector, start: int, stop: int, direction: int) -> tuple[int, float]:
-    """How many q from ``start`` on are evenly spaced to within rounding, and by how much."""
-    if start + direction == stop:
-        return 1, 0.0
-    spacing, run = q[start + direction] - q[start], 2
-    while start + run * direction != stop:
-        wanted = q[start + run * direction]
-        if abs(q[start] + run * spacing - wanted) > 1e-14 * abs(wanted):
-            break
-        run += 1
-    return run, spacing
-
-
-@step
-def _weigh_three(
-    source: Matrix, factors: Matrix, logs: Matrix, bins: int, level: Lanes, weights: Matrix
-) -> tuple[Lanes, ...]:
-    """Σ w and Σ w (log - level) at three evenly spaced q, leaving the ``weights`` of the fourth.
-
-    One sum alone would wait for each addition. Six keep the processor busy.
-    """
-    total0 = total1 = total2 = moment0 = moment1 = moment2 = splat(0.0)
-    for number in range(bins):
-        factor, distance = load(factors, number), load(logs, number) - level
-        weight = load(source, number)
-        total0, moment0 = total0 + weight, fma(weight, distance, moment0)
-        weight *= factor
-        total1, moment1 = total1 + weight, fma(weight, distance, moment1)
-        weight *= factor
-        total2, moment2 = total2 + weight, fma(weight, distance, moment2)
-        store(weights, number, weight * factor)
-    return total0, moment0, total1, moment1, total2, moment2
-
-
-@step
-def _fit_lines(
-    x: Vector, needs: Integers, lengths: Lanes, y: Matrix, start: int
-) -> tuple[Lanes, Lanes]:
-    """Slope and Pearson's r of ``y[start:]``, where each lane's length meets the ``needs``."""
-    points = x_mean = y_mean = xx = xy = yy = splat(0.0)
-    for index in range(needs.size):
-        used = lengths >= needs[index]
-        points += where(used, 1.0, 0.0)
-        x_mean += where(used, x[index], 0.0)
-        y_mean += where(used, load(y, start + index), 0.0)
-    x_mean, y_mean = x_mean / points, y_mean / points
-    for index in range(needs.size):
-        used = lengths >= needs[index]
-        dx = where(used, x[index] - x_mean, 0.0)
-        dy = where(used, load(y, start + index) - y_mean, 0.0)
-        xx, xy, yy = fma(dx, dx, xx), fma(dx, dy, xy), fma(dy, dy, yy)
-    return xy / xx, where(yy == 0.0, 0.0, maximum(-1.0, xy / sqrt(xx * yy)))
-
-
 @kernel
 def chhabra_jensen(
     values: Matrix,
     counts: Integers,
     q: Vector,
-    negatives: int,
     scales: Integers,
     log_scales: Vector,
     divisor: int,
@@ -188,13 +99,14 @@ def chhabra_jensen(
 ) -> None:
     """The spectrum at rising ``q``, from the rising ``scales`` whose ``needs`` a series meets.
 
-    The first ``negatives`` of q are below 0, and ``divisor`` divides every scale.
+    ``divisor`` divides every scale.
     """
     most_bins, points = values.shape[1] // scales[0], q.size * scales.size
     parts, sums, logs = rows(values.shape[1] // divisor), rows(most_bins), rows(most_bins)
-    weights, factors = rows(most_bins), rows(most_bins)
+    scratch = rows(most_bins), rows(most_bins)
     # For each q and scale: Σ μ ln P, the part of it that varies with q, and Σ μ ln μ.
     mean_log, excess_log, entropy = rows(points), rows(points), rows(points)
+    tables = excess_log, entropy
     excess_alpha = np.empty((WIDTH, q.size))
 
     for first in range(0, counts.size, WIDTH):
@@ -211,37 +123,14 @@ def chhabra_jensen(
                 (sums, size // scales[column - 1]) if nested else (parts, size // divisor)
             )
             count, mean, lightest, heaviest = _sum_bins(source, group, size, bins, lengths, sums)
-            _take_logs(sums, bins, mean, logs)
-            log_count = log(count)
-
-            # Going outwards from q = 0, each weight is the last one times a factor of at most 1.
-            for direction in range(-1, 2, 2):
-                extreme = heaviest if direction > 0 else lightest
-                level = log(extreme * (1.0 / mean))
-                index, stop = (negatives, q.size) if direction > 0 else (negatives - 1, -1)
-                while index != stop:
-                    run, spacing = _even_run(q, index, stop, direction)
-                    _raise_to(spacing, sums, logs, bins, extreme, level, factors)
-                    source = factors
-                    if q[index] != spacing:
-                        _raise_to(q[index], sums, logs, bins, extreme, level, weights)
-                        source = weights
-                    for done in range(0, run, 3):
-                        found = _weigh_three(source, factors, logs, bins, level, weights)
-                        source = weights
-                        for rung in range(min(3, run - done)):
-                            total, point = found[2 * rung], index * scales.size + column
-                            distance = found[2 * rung + 1] / total
-                            store(mean_log, point, level + distance - log_count)
-                            store(excess_log, point, level + distance)
-                            store(entropy, point, q[index] * distance - log(total))
-                            index += direction
+            take_logs(sums, bins, mean, logs)
+            weigh(q, sums, logs, bins, mean, (lightest, heaviest), scratch, column, tables)
+            shift(excess_log, column, q.size, -log(count), mean_log)
 
         for index in range(q.size):
-            start = index * scales.size
-            slope, r_alpha = _fit_lines(log_scales, needs, lengths, mean_log, start)
-            excess, _ = _fit_lines(log_scales, needs, lengths, excess_log, start)
-            dimension, r_f = _fit_lines(log_scales, needs, lengths, entropy, start)
+            slope, r_alpha = fit_lines(log_scales, needs, lengths, mean_log, index, q.size)
+            excess, _ = fit_lines(log_scales, needs, lengths, excess_log, index, q.size)
+            dimension, r_f = fit_lines(log_scales, needs, lengths, entropy, index, q.size)
             kept = (r_alpha >= min_r) & (r_f >= min_r)
             slope, dimension = where(kept, slope, np.nan), where(kept, dimension, np.nan)
             for position in range(members):

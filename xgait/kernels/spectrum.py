@@ -8,6 +8,8 @@ from xgait.kernels.jit import Vector, step
 
 # Values of f this close are equal but for rounding, as f(-q) and f(q) of a binomial cascade.
 _TIE = 1e-13
+# Where alpha has levelled off, rounding alone can lift it by less than this.
+_RISE = 1e-10
 
 
 @step
@@ -28,3 +30,12 @@ def width_and_asymmetry(alpha: Vector, f: Vector) -> tuple[float, float]:
         return np.nan, np.nan
     peak = summed / ties
     return high - low, (peak - low) - (high - peak)
+
+
+@step
+def count_reversals(alpha: Vector) -> int:
+    """How often alpha rises from one q to the next, which that of a true spectrum never does."""
+    reversals = 0
+    for index in range(1, alpha.size):
+        reversals += alpha[index] > alpha[index - 1] + _RISE
+    return reversals

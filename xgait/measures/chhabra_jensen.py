@@ -14,7 +14,14 @@ from xgait.core.engine import MIN_LENGTH, Gaps, Output
 from xgait.core.methods import measure
 from xgait.kernels.chhabra_jensen import chhabra_jensen as kernel
 from xgait.measures.scales import scale_limit
-from xgait.measures.spectrum import DEFAULT_Q, SPECTRUM_OUTPUTS, Moments, SpectrumPlan, q_axis
+from xgait.measures.spectrum import (
+    DEFAULT_Q,
+    SPECTRUM_OUTPUTS,
+    Moments,
+    SpectrumPlan,
+    lengths_needed,
+    q_axis,
+)
 
 BinSizes = Sequence[int] | NDArray[np.integer[Any]] | None
 
@@ -104,10 +111,10 @@ def plan(
     moments = q_axis(q)
     min_r = checks.number("min_r", min_r, -1, 1, closed=True)
     sizes, needs = _scales_and_needs(length, scales, max_scale)
-    negatives, divisor = int(np.sum(moments.values < 0)), int(np.gcd.reduce(sizes))
+    divisor = int(np.gcd.reduce(sizes))
     return SpectrumPlan(
         kernel,
-        arguments=(moments.values, negatives, sizes, np.log(sizes), divisor, needs, min_r),
+        arguments=(moments.values, sizes, np.log(sizes), divisor, needs, min_r),
         outputs=_OUTPUTS,
         axes=(moments,),
         min_length=max(MIN_LENGTH, int(needs[:3][-1])),
@@ -132,5 +139,4 @@ def _scales_and_needs(
         return sizes, 8 * sizes + 1 if scales is None else sizes
     fraction, cap = scale_limit(max_scale, int(sizes[2 if scales is None else 1]))
     sizes = sizes[sizes <= cap]
-    # Rounding must not push a whole number up, as it would 21 / 0.7.
-    return sizes, np.minimum(np.ceil(sizes / fraction - 1e-7), 2.0**62).astype(np.int64)
+    return sizes, lengths_needed(sizes, fraction)
