@@ -10,8 +10,7 @@ import numpy as np
 
 from xgait.kernels.jit import Matrix, Vector, step
 
-_MAX_STEPS = 400
-_FIRST_DAMPING, _LEAST_DAMPING, _MOST_DAMPING = 0.03, 1e-12, 1e12
+_LEAST_DAMPING, _MOST_DAMPING = 1e-12, 1e12
 # Convergence is judged by the size of a nearly undamped step. The value would not do: it stops
 # changing while the parameters still have only half their digits.
 _TOLERANCE, _NEARLY_UNDAMPED = 1e-9, 1e-6
@@ -68,11 +67,20 @@ def _propose(
     return distance
 
 
-def minimiser(objective: Callable[..., float]) -> Callable[..., tuple[float, bool]]:
+def minimiser(
+    objective: Callable[..., float],
+    noise: float = 0.0,
+    first_damping: float = 0.03,
+    max_steps: int = 400,
+) -> Callable[..., tuple[float, bool]]:
     """Compile a descent on ``objective(point, p, data, gradient, hessian)``.
 
     The objective returns a value of order 1 and fills in its derivatives; ``p`` and ``data`` are
     passed through. It is bound here because numba cannot cache code that passes functions around.
+
+    Derivatives by finite differences never let the steps shrink to nothing. Such a descent ends
+    instead when a nearly undamped step changes the value by less than ``noise``, or when it fails
+    and the damped steps before and after it do the same.
     """
 
     @step
@@ -82,8 +90,9 @@ def minimiser(objective: Callable[..., float]) -> Callable[..., tuple[float, boo
         # Each holds a Hessian, with the gradient as a last row.
         slopes, trial_slopes = np.empty((size + 1, size)), np.empty((size + 1, size))
         factor, trial = np.empty((size, size)), np.empty(size)
-        value, damping = objective(point, p, data, slopes[size], slopes), _FIRST_DAMPING
-        for _ in range(_MAX_STEPS):
+        value, damping = objective(point, p, data, slopes[size], slopes), first_damping
+        stalled = False
+        for _ in range(max_steps):
             distance = _propose(point, limits, slopes, damping, factor, trial)
             if distance < _TOLERANCE:
                 if damping <= _NEARLY_UNDAMPED:
@@ -93,9 +102,15 @@ def minimiser(objective: Callable[..., float]) -> Callable[..., tuple[float, boo
             found = math.inf
             if distance < math.inf:
                 found = objective(trial, p, data, trial_slopes[size], trial_slopes)
-            if found <= value + _ROUNDING:
+            level = abs(found - value) < noise
+            if found <= value + _ROUNDING or level:
                 for index in range(size):
                     point[index] = trial[index]
+                if level:
+                    if stalled or damping <= _NEARLY_UNDAMPED:
+                        return found, True
+                    damping = _NEARLY_UNDAMPED
+                stalled = level
                 slopes, trial_slopes = trial_slopes, slopes
                 value, damping = found, max(damping / 6, _LEAST_DAMPING)
             elif damping < _MOST_DAMPING:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xgait.kernels.arma import polynomial, to_partials
-from xgait.kernels.jit import Cube, Matrix, Vector, inline, step
+from xgait.kernels.fractional_noise import fill_frequencies, frequency_rows
+from xgait.kernels.jit import Cube, Integers, Matrix, Vector, inline, step
 from xgait.kernels.lane_fft import get, put, times, unit_circle
 from xgait.kernels.lane_math import exp, log
 from xgait.kernels.lanes import WIDTH, fma, load, rows, splat, store, total
@@ -38,16 +39,25 @@ class Workspace(NamedTuple):
 
 
 @step
-def workspace_arrays(n_rows: int, size: int) -> tuple[Matrix, Matrix, Cube, Matrix]:
-    """The last four fields of a `Workspace`, for up to ``size`` parameters."""
+def new_workspace(n_rows: int, size: int) -> Workspace:
+    """Room for up to ``size`` parameters, with no series in it yet."""
     log_slopes = rows(size * 2 * n_rows).reshape((size, 2 * n_rows, WIDTH))
-    return rows(2 * n_rows), rows(n_rows), log_slopes, np.empty((size + 1, size + 1))
+    weights, log_sines, circle, ratios = rows(n_rows), rows(n_rows), rows(2 * n_rows), rows(n_rows)
+    scratch = np.empty((size + 1, size + 1))
+    return Workspace(np.empty(0), weights, log_sines, circle, ratios, log_slopes, scratch)
 
 
 @step
-def fill_circle(n: int, n_rows: int, circle: Matrix) -> None:
-    for index in range(n_rows):
-        put(circle, index, unit_circle((load(POSITIONS, 0) + (WIDTH * index + 1)) * (2 / n)))
+def with_series(work: Workspace, power: Matrix, counts: Integers, row: int) -> Workspace:
+    """Move on to the next row. The tables of frequencies change only when the length does."""
+    n, n_rows = counts[row], frequency_rows(counts[row])
+    _, weights, log_sines, circle, ratios, log_slopes, scratch = work
+    if row == 0 or n != counts[row - 1]:
+        fill_frequencies(n, weights, log_sines)
+        for index in range(n_rows):
+            put(circle, index, unit_circle((load(POSITIONS, 0) + (WIDTH * index + 1)) * (2 / n)))
+    spectrum = power[row, : WIDTH * n_rows]
+    return Workspace(spectrum, weights, log_sines, circle, ratios, log_slopes, scratch)
 
 
 @step

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -13,7 +13,9 @@ from xgait.core.engine import MIN_LENGTH, Gaps, Output, apply_kernel, axis
 from xgait.core.methods import measure
 from xgait.kernels.arfima import arfima as kernel
 
-_MAX_ORDER = 8
+Method = Literal["whittle", "exact"]
+
+MAX_ORDER = 8
 _VALUES_PER_TERM = 8
 
 _OUTPUTS = (
@@ -35,7 +37,7 @@ def arfima(
     *,
     p: int = 0,
     q: int = 0,
-    method: Literal["whittle"] = "whittle",
+    method: Method = "whittle",
     gaps: Gaps = "reject",
 ) -> xr.Dataset:
     """How long the strides' memory is, apart from short-term effects: d of an ARFIMA(p, d, q) fit.
@@ -58,7 +60,8 @@ def arfima(
         The numbers of autoregressive and moving-average terms, up to 8 each. A series needs 16
         values, and 8 more for each term.
     method
-        ``"whittle"`` fits the model's spectrum to the periodogram.
+        ``"whittle"`` fits the model's spectrum to the periodogram. ``"exact"`` maximises the
+        Gaussian likelihood itself, and takes 15 to 100 times as long.
     gaps
         Whether a series with NaN inside it is flagged (``"reject"``) or closed up (``"join"``).
 
@@ -74,9 +77,18 @@ def arfima(
 
     Notes
     -----
-    The likelihood is that of the n - 1 Fourier coefficients other than the mean, taken as
-    independent. It keeps the sum of the log spectrum. Programs that drop that sum, such as
-    whittlehurst, give a d that is lower by about 0.6 ln(n) / n.
+    Neither method estimates the mean. Both give the likelihood of the n - 1 orthonormal contrasts
+    that are free of it, so an offset changes nothing and their values of ``loglik`` are close.
+
+    ``"exact"`` gives the contrasts their full covariance matrix, which makes it the restricted
+    (REML) likelihood: the Gaussian log-density of the first differences, plus ln(n) / 2. Programs
+    that subtract the sample mean and treat it as known give a lower d, since part of a slow
+    fluctuation goes with the mean. From about 10,000 values with d near -1/2, rounding can leave
+    the fit ``not_converged``; ``"whittle"`` serves such series.
+
+    ``"whittle"`` takes the Fourier coefficients as independent. It keeps the sum of the log
+    spectrum. Programs that drop that sum, such as whittlehurst, give a d that is lower by about
+    0.6 ln(n) / n. For both methods ``d_se`` comes from this likelihood's expected information.
 
     With AR or MA terms the likelihood has several peaks. The search starts from several points
     and from the fits of lower order, so that a further term never lowers ``loglik``; but it can
@@ -97,9 +109,9 @@ def arfima(
     (True, 0.5)
     """
     length = checks.dimension(obj, dim)
-    p = checks.integer("p", p, 0, _MAX_ORDER)
-    q = checks.integer("q", q, 0, _MAX_ORDER)
-    checks.choice("method", method, ("whittle",))
+    p = checks.integer("p", p, 0, MAX_ORDER)
+    q = checks.integer("q", q, 0, MAX_ORDER)
+    exact = is_exact(method)
 
     # An empty lag dimension would leave no rows in the result's to_dataframe().
     terms = [(output, order) for output, order in ((_AR, p), (_MA, q)) if order]
@@ -109,8 +121,23 @@ def arfima(
         dim,
         outputs=[*_OUTPUTS, *(output for output, _ in terms)],
         axes=[axis(output.dims[0], np.arange(1, order + 1), "lag") for output, order in terms],
-        arguments=(p, q),
+        arguments=(p, q, exact),
         gaps=gaps,
-        min_length=MIN_LENGTH + _VALUES_PER_TERM * (p + q),
-        seconds=length * (7e-9 + 1e-7 * (p + q) * (p + 1) * (q + 1)),
+        min_length=shortest(p, q),
+        seconds=search_seconds(length, p, q, exact),
     )
+
+
+def is_exact(method: Method) -> bool:
+    return checks.choice("method", method, get_args(Method)) == "exact"
+
+
+def shortest(p: int, q: int) -> int:
+    """The fewest values that a model of this order is fitted to."""
+    return MIN_LENGTH + _VALUES_PER_TERM * (p + q)
+
+
+def search_seconds(length: int, p: int, q: int, exact: bool) -> float:
+    """Roughly what it costs to fit one series at every order up to (p, q)."""
+    effort = (p + q) * (p + 1) * (q + 1)
+    return length * (7e-7 + 1e-6 * effort if exact else 7e-9 + 1e-7 * effort)
