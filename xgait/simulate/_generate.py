@@ -26,10 +26,10 @@ def generator(function: Function) -> Function:
     record = recorded(function)
 
     @wraps(function)
-    def public(*args: Any, **kwargs: Any) -> xr.DataArray:
-        result: xr.DataArray = record(*args, **kwargs)
-        if registry_of(result) is not None:  # the recorded argument would pass for a second unit
-            result.attrs.pop("units", None)
+    def public(*args: Any, **kwargs: Any) -> xr.DataArray | xr.Dataset:
+        result: xr.DataArray | xr.Dataset = record(*args, **kwargs)
+        if isinstance(result, xr.DataArray) and registry_of(result) is not None:
+            result.attrs.pop("units", None)  # the recorded argument would pass for a second unit
         return result
 
     function.__name__ = f"simulate.{function.__name__}"
