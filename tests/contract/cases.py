@@ -70,6 +70,8 @@ _SPECIAL = [
     Case("dfa"),
     Case("dfa", {"order": 2, "tiling": "both"}),
     Case("dfa", {"bins": 8}),
+    Case("mfdfa"),
+    Case("mfdfa", {"order": 2, "tiling": "both"}),
     Case("sample_entropy"),
     Case("sample_entropy", {"scales": [1, 2, 5]}),
 ]

@@ -114,7 +114,7 @@ def test_series_that_start_or_end_apart_are_flagged(pair, gaps):
     x, y = pair
     y[0, -1] = x[1, 0] = np.nan
     result = x.gait.dcca(y, gaps=gaps)
-    assert statuses(result) == ["undefined", "undefined", "ok"]
+    assert statuses(result) == ["unpaired", "unpaired", "ok"]
     assert result.rho[:2].isnull().all()
 
 
@@ -129,15 +129,11 @@ def walks(pair):
 def test_series_closed_up_separately_are_refused(walks):
     with pytest.raises(ValueError, match=r"close_up=False.*gaps='join'"):
         walks.gait.drop_outliers().gait.dcca("length")
-    with pytest.raises(ValueError, match="no longer pair"):
+    with pytest.raises(ValueError, match="do not pair"):
         walks.time.gait.dcca(walks.length.gait.drop_outliers())
-
-
-def test_closed_up_series_are_flagged_where_the_history_is_lost(walks):
     closed = walks.gait.drop_outliers()
-    assert closed.time[0].count() == closed.length[0].count()
-    result = closed.time.gait.dcca(closed.length, gaps="join")
-    assert statuses(result) == ["undefined", "undefined", "ok"]
+    with pytest.raises(ValueError, match="do not pair"):
+        closed.time.gait.dcca(closed.length, gaps="join")
 
 
 def test_outliers_left_as_gaps_are_dropped_from_both_series(walks):

@@ -31,6 +31,7 @@ EXPLANATIONS = {
     Status.NO_MINIMUM: "the curve has no minimum or threshold crossing in the range searched",
     Status.UNORDERED: "the times do not increase",
     Status.NO_GAIT: "no walking rhythm was found in the signal",
+    Status.UNPAIRED: "the two series do not line up value for value",
 }
 
 

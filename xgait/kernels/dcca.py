@@ -103,7 +103,7 @@ def dcca(
             while used < scales.size and scales[used] <= longest_box(n, fraction, cap):
                 used += 1
             if not paired[row]:
-                status[row] = Status.UNDEFINED
+                status[row] = Status.UNPAIRED
             elif not used:
                 status[row] = Status.TOO_SHORT
             elif not _ratios(values[row], n, scales[:used], sums[row - first], rho[row], beta[row]):

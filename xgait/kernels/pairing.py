@@ -10,12 +10,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 
-def still_paired(pairs: Array, *n_dropped: Array, left_gaps: tuple[bool, bool]) -> list[Array]:
-    """Judge each pair of (series, 2, sample), given how many outliers each side has lost.
-
-    ``left_gaps`` says of each side that its outliers are known to have left gaps. Otherwise the
-    gaps have to be there to see, or later samples may have moved forward.
-    """
+def still_paired(pairs: Array, *n_dropped: Array) -> list[Array]:
+    """Judge each pair of (series, 2, sample), given how many outliers each side has lost."""
     if not pairs.shape[2]:
         return [np.ones(len(pairs), bool)]
     present, dropped = ~np.isnan(pairs), np.stack(n_dropped, axis=1)
@@ -24,10 +20,8 @@ def still_paired(pairs: Array, *n_dropped: Array, left_gaps: tuple[bool, bool]) 
     if not dropped.any():
         return [same_span]
 
-    counts = np.count_nonzero(present, axis=2)
-    in_place = (stops - starts - counts >= dropped) | left_gaps
     # An outlier at either end shortens the span, though the rest has not moved.
-    recorded = counts + dropped
+    recorded = np.count_nonzero(present, axis=2) + dropped
     trimmed = abs(starts[:, 0] - starts[:, 1]) + abs(stops[:, 0] - stops[:, 1])
     same_once = (recorded[:, 0] == recorded[:, 1]) & (trimmed <= dropped.sum(axis=1))
-    return [in_place.all(axis=1) & (same_span | same_once)]
+    return [same_span | same_once]

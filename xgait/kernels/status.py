@@ -23,3 +23,4 @@ class Status(IntEnum):
     NO_MINIMUM = 14
     UNORDERED = 15
     NO_GAIT = 16
+    UNPAIRED = 17

@@ -61,9 +61,9 @@ def dcca(
     -------
     xarray.Dataset
         ``rho(scale)``, and ``beta(scale)`` in the unit of ``other`` over that of ``obj``, both NaN
-        where a scale is too long for a series; ``n`` and ``status``. The status is ``undefined`` if
-        the two series start or end at different strides, or may have been closed up, and
-        ``no_scaling`` if detrending leaves nothing of one.
+        where a scale is too long for a series; ``n`` and ``status``. The status is ``unpaired`` if
+        the two series start or end at different strides, and ``no_scaling`` if
+        detrending leaves nothing of one.
 
     Examples
     --------
@@ -79,12 +79,11 @@ def dcca(
     grid = _grid(scales, min_scale, max_scale, order, length)
     scale = axis("scale", grid.scales, "box size")
     others = partners(obj, other, dim)
-    histories = _history(obj), _history(obj if isinstance(other, str) else other)
 
     def measure_pairs(array: xr.DataArray) -> dict[str, xr.Variable]:
         if array.name not in others:
             return {}
-        pairs = pair_up(array, others[array.name], dim, histories)
+        pairs = pair_up(array, others[array.name], dim)
         result = apply_kernel(
             kernel,
             pairs.values,
@@ -116,10 +115,6 @@ def _grid(
         return scale_grid(scales, min_scale, max_scale, order, length)
     given = checks.sizes("scales", scales, order + 2, why=f"with order={order}")
     return ScaleGrid(given, *scale_limit(1.0 if max_scale is None else max_scale, int(given[0])), 1)
-
-
-def _history(obj: xr.DataArray | xr.Dataset) -> str:
-    return str(obj.attrs.get("history", ""))
 
 
 def _slope_units(predictor: str | None, response: str | None) -> str:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import xarray as xr
@@ -15,8 +13,6 @@ from xgait.core.mapping import map_series
 from xgait.kernels.pairing import still_paired
 
 CHANNEL = "__channel"
-
-_CLEANING = re.compile(r"drop_outliers\(.*close_up=(True|False)")
 
 
 @dataclass(frozen=True)
@@ -62,21 +58,18 @@ def partners(
     return dict.fromkeys(variables, partner)
 
 
-def pair_up(
-    array: xr.DataArray, partner: xr.DataArray, dim: Hashable, histories: tuple[str, str]
-) -> Pairs:
-    """Match ``partner`` to ``array`` by label. ``histories`` are those of their Datasets."""
+def pair_up(array: xr.DataArray, partner: xr.DataArray, dim: Hashable) -> Pairs:
+    """Match ``partner`` to ``array`` by label."""
     if dim not in partner.dims:
         raise ValueError(
             f"other has no dimension {dim!r}, only ({checks.listed(partner.dims)}); "
             "rename the one that its series run along"
         )
     sides = array, labels.aligned("other", partner, array)
-    left_gaps = _left_gaps(sides[0], histories[0]), _left_gaps(sides[1], histories[1])
     x, y = map(units.numbers, sides)
     values = xr.Variable.concat([x, y.set_dims(x.sizes)], CHANNEL, combine_attrs="drop")
     (paired,) = map_series(
-        partial(still_paired, left_gaps=left_gaps),
+        still_paired,
         [(values, [CHANNEL, dim]), *((_n_dropped(side), []) for side in sides)],
         [({}, np.int8)],
         seconds=1e-9 * array.sizes[dim],
@@ -89,19 +82,14 @@ def pair_up(
     )
 
 
-def _left_gaps(array: xr.DataArray, history: str) -> bool:
-    """Whether the history shows that outliers left gaps. Raises if it shows them closed up."""
-    closed_up = _CLEANING.findall(f"{history}\n{array.attrs.get('history', '')}")
-    if "True" in closed_up:
-        raise ValueError(
-            "drop_outliers closed these series up one by one, so their strides no longer pair; "
-            "use drop_outliers(close_up=False), and pass gaps='join' here"
-        )
-    return bool(closed_up)
-
-
 def _n_dropped(array: xr.DataArray) -> xr.Variable:
+    """How many outliers each series has lost. Raises if later strides moved into their places."""
     for name in f"{array.name}_n_dropped", "n_dropped":
         if name in array.coords:
+            if array.coords[name].attrs.get("close_up") == "True":
+                raise ValueError(
+                    "drop_outliers closed these series up one by one, so their strides do not "
+                    "pair; use drop_outliers(close_up=False), and pass gaps='join' here"
+                )
             return units.numbers(array.coords[name])
     return xr.Variable((), 0)

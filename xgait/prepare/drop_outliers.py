@@ -70,6 +70,7 @@ def drop_outliers(
         kept, n_dropped = map_series(kernel, [(series, [dim])], outputs, seconds=2e-8 * length)
         kept.attrs = series.attrs
         n_dropped.attrs = {"long_name": "number of outliers dropped", "units": "1"}
+        n_dropped.attrs["close_up"] = str(close_up)  # tells measures of pairs that strides moved
         return Altered(kept, {"n_dropped": n_dropped})
 
     return transform(obj, dim, clean, keeps_positions=not close_up)
