@@ -6,9 +6,13 @@ from .io.store import to_zarr as to_zarr
 from .io.strides import read_strides as read_strides
 from .kernels.status import Status as Status
 from .measures.arfima import arfima as arfima
+from .measures.cadence import cadence as cadence
 from .measures.chhabra_jensen import chhabra_jensen as chhabra_jensen
 from .measures.dcca import dcca as dcca
 from .measures.dfa import dfa as dfa
+from .measures.divergence import divergence as divergence
+from .measures.embedding_delay import embedding_delay as embedding_delay
+from .measures.embedding_dimension import embedding_dimension as embedding_dimension
 from .measures.ergodicity_breaking import ergodicity_breaking as ergodicity_breaking
 from .measures.hurst import hurst as hurst
 from .measures.long_memory import long_memory as long_memory
@@ -21,6 +25,10 @@ from .measures.variability import variability as variability
 from .measures.wavelet_leaders import wavelet_leaders as wavelet_leaders
 from .prepare.asynchrony import asynchrony as asynchrony
 from .prepare.drop_outliers import drop_outliers as drop_outliers
+from .prepare.heel_strikes import heel_strikes as heel_strikes
+from .prepare.intervals import intervals as intervals
+from .prepare.resample_strides import resample_strides as resample_strides
+from .prepare.retime import retime as retime
 from .prepare.surrogates import surrogates as surrogates
 from .prepare.truncate import truncate as truncate
 from .prepare.windows import windows as windows

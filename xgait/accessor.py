@@ -32,9 +32,13 @@ class GaitAccessor:
 
     # Measures
     arfima = _Forward()
+    cadence = _Forward()
     chhabra_jensen = _Forward()
     dcca = _Forward()
     dfa = _Forward()
+    divergence = _Forward()
+    embedding_delay = _Forward()
+    embedding_dimension = _Forward()
     ergodicity_breaking = _Forward()
     hurst = _Forward()
     long_memory = _Forward()
@@ -48,6 +52,10 @@ class GaitAccessor:
     # Preparing series
     asynchrony = _Forward()
     drop_outliers = _Forward()
+    heel_strikes = _Forward()
+    intervals = _Forward()
+    resample_strides = _Forward()
+    retime = _Forward()
     surrogates = _Forward()
     truncate = _Forward()
     windows = _Forward()
