@@ -39,6 +39,9 @@ class Output:
     logarithmic: bool = False
     """A logarithm of something in the input's unit, so that it shifts with that unit."""
 
+    def blank(self, shape: tuple[int, ...]) -> NDArray[Any]:
+        return np.zeros(shape, np.int64) if self.count else np.full(shape, np.nan)
+
 
 def joins(gaps: Gaps) -> bool:
     """Check the ``gaps`` argument, and say whether it closes them up."""
@@ -112,7 +115,7 @@ def apply_kernel(
         )
         variables = {}
         for output, result in zip(outputs, results, strict=True):
-            result.attrs = _attrs(output, series.attrs.get("units"))
+            result.attrs = output_attrs(output, series.attrs.get("units"))
             variables[output.name] = result if output.count else units.quantify(result, registry)
         n.attrs = {"long_name": "number of values used", "units": "1"}
         status.attrs = status_attrs()
@@ -142,7 +145,7 @@ def each_variable(
     return results
 
 
-def _attrs(output: Output, input_units: str | None) -> dict[str, str]:
+def output_attrs(output: Output, input_units: str | None) -> dict[str, str]:
     attrs = {"long_name": output.long_name, "units": units.derive(output.units, input_units)}
     if output.logarithmic:
         attrs["reference_units"] = units.derive("{spread}", input_units)
@@ -187,10 +190,8 @@ class _Job:
         return [*results, counts, status]
 
     def _blank(self, size: int) -> list[NDArray[Any]]:
-        return [
-            np.zeros((size, *shape), np.int64) if output.count else np.full((size, *shape), np.nan)
-            for output, shape in zip(self.outputs, self.shapes, strict=True)
-        ]
+        pairs = zip(self.outputs, self.shapes, strict=True)
+        return [output.blank((size, *shape)) for output, shape in pairs]
 
     def _withhold_bad_numbers(self, found: list[NDArray[Any]], verdicts: NDArray[np.int8]) -> None:
         floats = [pair for pair in zip(self.outputs, found, strict=True) if not pair[0].count]
