@@ -17,6 +17,9 @@ _SHORTEST_STEP, _LONGEST_STEP, _LONGEST_STRIDE = 0.22, 1.6, 3.0
 # counts once its excesses add up, as they do for a few even steps or for many uneven ones.
 _CHANCE_CORRELATION, _ENOUGH_EXCESS = 0.42, 0.8
 
+# With a limp the stride repeats best, so the step is the first peak with this share of the highest.
+_FAIR_PEAK = 0.3
+
 # A standing body has rhythms too, such as the pulse, but they are faint beside any gait.
 _FAINTEST = 0.05
 
@@ -63,8 +66,7 @@ def _repetition(window: Vector, rate: float) -> tuple[float, float]:
     if not lags.size:
         return 0.0, 0.0
     heights = covariance[lags] / covariance[0]
-    # With a limp the stride repeats better than the step, so take the first fair peak.
-    step = lags[np.argmax(heights > 0.4 * heights.max())]
+    step = lags[np.argmax(heights > _FAIR_PEAK * heights.max())]
     if not _SHORTEST_STEP <= step / rate <= _LONGEST_STEP:
         return 0.0, 0.0
     return step, heights.max()

@@ -8,6 +8,8 @@ own peak, a step would hop between two peaks of like height.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
@@ -22,7 +24,10 @@ _WORKING_RATE = 100.0  # Hz
 _STEP = 64  # samples to a step on the axis of steps
 _FEWEST_STEPS = 4  # in a bout
 _LONGEST_HALT = 2.5  # steps; one missed bounce does not end a bout
+_NEIGHBOURS = 12  # steps; the reach of a judgement of the local pace or strength
+_NEW_PACE = 1.3  # the ratio of step times that marks another gait
 _WEAKEST_BOUNCE = 0.2  # as a share of those of the nearest rhythmic gait
+_LEAST_LIKENESS = 0.5  # correlation with the steps of rhythmic gait, for a bout that has no rhythm
 
 
 def trunk_strikes(signal: Vector, rate: float) -> Vector:
@@ -43,6 +48,11 @@ def trunk_strikes(signal: Vector, rate: float) -> Vector:
     numpy.ndarray
         Rising, fractional sample positions. Empty unless the signal somewhere holds a rhythm of
         about six steps or more, each of 0.22 to 1.6 s.
+
+    Notes
+    -----
+    In a limp whose steps split the stride more unevenly than 60 to 40, the weaker step can be lost,
+    which leaves one event to a stride. Any other bouncing at the pace of gait passes for gait.
 
     Examples
     --------
@@ -67,8 +77,9 @@ def trunk_strikes(signal: Vector, rate: float) -> Vector:
     steps *= _upward_sign(steps, rhythmic)
 
     slope = ndimage.gaussian_filter1d(steps, 0.05 * _STEP, order=1)
-    contacts = [_contacts(slope, bout) for bout in _bouts(_bounces(steps, rhythmic))]
-    found = np.concatenate([np.empty(0), *contacts])
+    bouts = _bouts(steps, _bounces(steps, rhythmic), rhythmic)
+    gaits = [gait for bout in bouts for gait in np.split(bout, _changes_of_gait(places[bout]))]
+    found = np.concatenate([np.empty(0), *(_contacts(slope, gait) for gait in gaits)])
     found = found[(found >= 0) & (found <= places.size - 1)]
     return np.interp(found, np.arange(places.size), places) * (rate / _WORKING_RATE)
 
@@ -112,18 +123,46 @@ def _bounces(steps: Vector, rhythmic: NDArray[np.bool_]) -> _Indices:
     if not sure.any():
         return peaks[:0]
     # A rhythmic window reaches into the standing on either side, so the measure is a high one.
-    usual = ndimage.percentile_filter(sizes[sure], 80, size=25, mode="mirror")
+    # It is the lesser of those before and after, or a run would hide the walk that leads to it.
+    high = partial(ndimage.percentile_filter, sizes[sure], 80, 2 * _NEIGHBOURS + 1, mode="mirror")
+    usual = np.minimum(high(origin=_NEIGHBOURS), high(origin=-_NEIGHBOURS))
     large: _Indices = peaks[sizes > _WEAKEST_BOUNCE * np.interp(peaks, peaks[sure], usual)]
     return large
 
 
-def _bouts(peaks: _Indices) -> list[_Indices]:
+def _bouts(steps: Vector, peaks: _Indices, rhythmic: NDArray[np.bool_]) -> list[_Indices]:
+    """Group the bounces into bouts, without those of sitting down or handling the sensor."""
+    sure = rhythmic[peaks]
+    if not sure.any():
+        return []
+    shapes = _standardised(_around(steps, peaks, np.arange(-_STEP // 2, _STEP // 2 + 1)))
+    likeness = shapes @ _standardised(shapes[sure].mean(axis=0))
     halts = 1 + np.flatnonzero(np.diff(peaks) > _LONGEST_HALT * _STEP)
-    return [bout for bout in np.split(peaks, halts) if bout.size >= _FEWEST_STEPS]
+    return [
+        peaks[bout]
+        for bout in np.split(np.arange(peaks.size), halts)
+        if bout.size >= _FEWEST_STEPS
+        and (sure[bout].any() or np.median(likeness[bout]) > _LEAST_LIKENESS)
+    ]
+
+
+def _standardised(shapes: Matrix) -> Matrix:
+    """Centre and scale the last axis, so that a dot product is a correlation."""
+    centred = shapes - shapes.mean(axis=-1, keepdims=True)
+    unit: Matrix = centred / np.linalg.norm(centred, axis=-1, keepdims=True)
+    return unit
+
+
+def _changes_of_gait(times: Vector) -> _Indices:
+    """The steps at which the pace changes so much, as from walk to run, that the waveform must."""
+    spans = times[_NEIGHBOURS:] - times[:-_NEIGHBOURS]
+    change = np.abs(np.log(spans[_NEIGHBOURS:] / spans[:-_NEIGHBOURS]))
+    changes: _Indices = find_peaks(change, height=np.log(_NEW_PACE), distance=_NEIGHBOURS)[0]
+    return changes + _NEIGHBOURS
 
 
 def _contacts(slope: Vector, peaks: _Indices) -> Vector:
-    """Time the steps of a bout by their match to its mean waveform."""
+    """Time the steps of one gait by their match to its mean waveform."""
     before_peak = np.arange(-_STEP // 3, 1)
     # A window of under a step keeps the neighbours' timing out, which would smooth the intervals.
     window = np.arange(-3 * _STEP // 8, 3 * _STEP // 8 + 1)

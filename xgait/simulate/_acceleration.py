@@ -22,7 +22,7 @@ _STRENGTH_SD = 0.08  # of the logarithm of a step's amplitude
 
 # The bumps of a step: the centre and SD in steps after contact, and the height in m/s². They are
 # the loading of the leg, the impact and the rebound, as lower-back recordings show them.
-_BUMPS = ((0.06, 0.15, 3.0), (0.09, 0.05, 3.2), (0.42, 0.06, 1.5))
+_BUMPS = ((0.03, 0.15, 2.9), (0.085, 0.045, 2.6), (0.35, 0.06, 1.4))
 
 
 @generator
@@ -42,7 +42,7 @@ def acceleration(
     """A walk as an accelerometer on the lower back records it, with its true heel strikes.
 
     The step times are fractional Gaussian noise, so the stride times of either foot are too, with
-    the same exponent. Each step stretches one waveform, which peaks about 50 ms after the strike
+    the same exponent. Each step stretches one waveform, which peaks about 45 ms after the strike
     and varies in amplitude by 8%.
 
     Parameters
