@@ -19,6 +19,7 @@ GENERATORS = {
     "arfima": partial(simulate.arfima, VARIED, 300, [0.5], [0.2], SIZE, sd=2),
     "cascade": partial(simulate.cascade, VARIED, 64, SIZE, random=True),
     "cohort": partial(simulate.cohort, 19, strides=100, min_strides=50),
+    "pacing": partial(simulate.pacing, n=64, size={"subject": 9}, mean=1.1, sd=0.02, tolerance=0.1),
 }
 every_generator = pytest.mark.parametrize("name", GENERATORS)
 
@@ -28,7 +29,8 @@ def by_condition(values, labels, **attrs):
 
 
 def test_every_generator_is_held_to_these_tests():
-    assert sorted(GENERATORS) == sorted(simulate.__all__)
+    # A simulated acceleration is a Dataset along time, with like tests of its own.
+    assert sorted([*GENERATORS, "acceleration"]) == sorted(simulate.__all__)
 
 
 @every_generator
