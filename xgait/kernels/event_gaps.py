@@ -79,10 +79,10 @@ def intervals(
         if status[row] != Status.OK:
             continue
         times, start = padded[known[0] : known[-1] + 1], known[0] // every
-        gap, _ = judge(np.diff(times), events_per_stride, max_ratio)
+        broken, _ = judge(np.diff(times), events_per_stride, max_ratio)
         ends = times[::every].copy()
-        gap = gap[: (ends.size - 1) * every].reshape(-1, every).any(axis=1)
         spans = np.diff(ends)
+        gap = broken[: spans.size * every].reshape(-1, every).sum(axis=1) > 0
         durations[row, start : start + gap.size] = np.where(gap, np.nan, spans)
         ends[1:][gap & ~np.isnan(spans)] = np.nan
         bounds[row, start : start + ends.size] = ends

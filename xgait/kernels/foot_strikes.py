@@ -48,9 +48,12 @@ def foot_strikes(signal: Array, rate: float, at_peak: bool, inverted: bool | Non
 
 
 def _smoothed(signal: Array, rate: float) -> Array:
-    """The median takes out spikes, and the Gaussian noise. Neither delays the signal."""
-    despiked = median_filter(signal, 2 * max(1, round(0.01 * rate)) + 1, mode="nearest")
-    return gaussian_filter1d(despiked - np.median(despiked), 0.005 * rate, mode="nearest")
+    """The signal without spikes and with less noise, and not delayed."""
+    middle = median_filter(signal, 2 * max(1, round(0.01 * rate)) + 1, mode="nearest")
+    # The median stands in for spikes only, as it would also flatten every true peak.
+    spike = abs(signal - middle) > 0.1 * np.ptp(np.percentile(middle, [1, 99]))
+    despiked = np.where(spike, middle, signal) - np.median(middle)
+    return gaussian_filter1d(despiked, 0.005 * rate, mode="nearest")
 
 
 def _envelope(force: Array, rate: float) -> tuple[Array, Array]:
@@ -99,10 +102,12 @@ def _contacts(load: Array, rate: float) -> tuple[Array, Array]:
     starts, stops = runs(load[decided] < _UNLOADED)
     starts, stops = starts[stops < decided.size], stops[stops < decided.size]
     lengths = decided[stops - 1] - decided[starts] + 1
-    # Between heel and toe the load can dip as low as in a swing, but not for as long.
     lasting = lengths >= _SHORTEST_SWING_SECONDS * rate
     if lasting.any():
-        lasting &= lengths >= 0.4 * np.percentile(lengths[lasting], 75, method="lower")
+        brief = lengths < 0.4 * np.percentile(lengths[lasting], 75, method="lower")
+        # Brief dips that come often lie between heel and toe. Rare ones are shuffles in a turn.
+        if brief.mean() > 0.15:
+            lasting &= ~brief
     return decided[stops[lasting] - 1], decided[stops[lasting]]
 
 

@@ -35,7 +35,8 @@ def heel_strikes(
     Thresholds come from the signal, so its unit, offset and drift do not matter. NaN stands between
     two strikes wherever a pause, a missed or false strike, a dropout (missing or stuck samples) or
     a jump of the clock lies between them, so `intervals` shows a gap there. A hole of under 40 ms
-    costs nothing unless it touches a strike.
+    costs nothing unless it touches a strike. A sensor that sticks for under 0.2 s, or at its own
+    resting value, is noticed only if it then leaps; set such samples to NaN if you know them.
 
     Parameters
     ----------
