@@ -1,0 +1,1 @@
+"""Inference on labelled results, and the planning of studies."""
