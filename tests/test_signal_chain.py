@@ -37,3 +37,13 @@ def test_the_short_term_exponent_hardly_moves(exponents):
     assert varying.max() < 1.1 * varying.min()
     # Terrier and Reynard's constant hybrids also lie below the others, by 18%.
     assert 0.7 < means.sel(noise="constant") / varying.mean() < 1
+
+
+@pytest.mark.filterwarnings("ignore::xgait.FlaggedSeriesWarning")
+@pytest.mark.parametrize("stride_time", [0.9, 1.1, 1.6, 2.2])
+def test_a_limp_gives_its_true_stride_time_or_none(stride_time):
+    asymmetry = xr.DataArray([0, 0.2, 0.3, 0.4, 0.49], dims="limp")
+    walks = xgait.simulate.acceleration(40, seed=0, stride_time=stride_time, asymmetry=asymmetry)
+    strides = walks.acceleration.gait.heel_strikes("acceleration").gait.intervals()
+    assert (strides[:2].count("stride") == 40).all()
+    assert not (abs(strides / stride_time - 1) > 0.2).any()

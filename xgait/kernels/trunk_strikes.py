@@ -27,6 +27,8 @@ _LONGEST_HALT = 2.5  # steps; one missed bounce does not end a bout
 _NEIGHBOURS = 12  # steps; the reach of a judgement of the local pace or strength
 _NEW_PACE = 1.3  # the ratio of step times that marks another gait
 _WEAKEST_BOUNCE = 0.2  # as a share of those of the nearest rhythmic gait
+_SHORTEST_STRIDE = 0.75  # seconds, of walking
+_SECOND_BOUNCE = 0.1  # as a share of the range of the mean waveform
 _LEAST_LIKENESS = 0.5  # correlation with the steps of rhythmic gait, for a bout that has no rhythm
 
 
@@ -51,8 +53,9 @@ def trunk_strikes(signal: Vector, rate: float) -> Vector:
 
     Notes
     -----
-    In a limp whose steps split the stride more unevenly than 60 to 40, the weaker step can be lost,
-    which leaves one event to a stride. Any other bouncing at the pace of gait passes for gait.
+    In a limp whose steps split the stride more unevenly than 60 to 40, the weaker step can be lost.
+    Such a bout is left out, lest its strides pass for slow steps. Any other bouncing at the pace of
+    gait passes for gait.
 
     Examples
     --------
@@ -79,6 +82,7 @@ def trunk_strikes(signal: Vector, rate: float) -> Vector:
     slope = ndimage.gaussian_filter1d(steps, 0.05 * _STEP, order=1)
     bouts = _bouts(steps, _bounces(steps, rhythmic), rhythmic)
     gaits = [gait for bout in bouts for gait in np.split(bout, _changes_of_gait(places[bout]))]
+    gaits = [gait for gait in gaits if not _may_be_strides(steps, gait, places[gait])]
     found = np.concatenate([np.empty(0), *(_contacts(slope, gait) for gait in gaits)])
     found = found[(found >= 0) & (found <= places.size - 1)]
     return np.interp(found, np.arange(places.size), places) * (rate / _WORKING_RATE)
@@ -159,6 +163,17 @@ def _changes_of_gait(times: Vector) -> _Indices:
     change = np.abs(np.log(spans[_NEIGHBOURS:] / spans[:-_NEIGHBOURS]))
     changes: _Indices = find_peaks(change, height=np.log(_NEW_PACE), distance=_NEIGHBOURS)[0]
     return changes + _NEIGHBOURS
+
+
+def _may_be_strides(steps: Vector, peaks: _Indices, places: Vector) -> bool:
+    """Whether these bounces may be one foot's alone, with the weak steps of a limp between them."""
+    if np.median(np.diff(places)) < _SHORTEST_STRIDE * _WORKING_RATE:
+        return False
+    cycle = _around(steps, peaks, np.arange(-_STEP // 4, _STEP + _STEP // 4)).mean(axis=0)
+    wave = ndimage.gaussian_filter1d(cycle, 0.04 * _STEP)
+    between, found = find_peaks(wave, prominence=0)
+    inner = abs(between - 3 * _STEP // 4) < _STEP // 4 + 2
+    return bool(found["prominences"][inner].max(initial=0) > _SECOND_BOUNCE * np.ptp(wave))
 
 
 def _contacts(slope: Vector, peaks: _Indices) -> Vector:

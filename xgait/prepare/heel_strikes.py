@@ -47,7 +47,7 @@ def heel_strikes(
         risen by a tenth of its range. ``"peak"``: the first clear peak of each such contact, for a
         pressure sensor under the heel, after Wilson et al. (2023). Both give strides, and need at
         least four contacts. ``"acceleration"``: the steps of both feet, from the vertical
-        acceleration of the trunk or lower back.
+        acceleration of the trunk or lower back; a limp worse than 60 to 40 may give ``no_gait``.
     dim
         The dimension of time. Its coordinate holds seconds, timedeltas or dates; with dates, the
         strikes count from the first sample.
@@ -107,5 +107,6 @@ def heel_strikes(
 
     attrs = {"long_name": "number of events in a stride", "units": "1"}
     basis = xr.Variable((), found_per_stride // every, attrs)
+    signals = signals.drop_vars("events_per_stride", errors="ignore")  # of other events beside it
     result = transform(signals, dim, detect, axes={"events_per_stride": basis})
     return result.rename("heel_strike") if isinstance(result, xr.DataArray) else result
