@@ -39,6 +39,11 @@ _GROUP = 12
 _SKIPPED = -1.0
 
 
+@inline
+def _whole_blocks(size: int) -> int:
+    return -(-size // _BLOCK) * _BLOCK
+
+
 @step
 def _sorted_by(keys: Integers, values: Integers) -> tuple[Integers, Integers]:
     """A stable counting sort of both arrays, for keys below their own number."""
@@ -65,23 +70,40 @@ def _pairs(neighbours: Integers) -> tuple[Integers, Integers]:
 
 
 @inline
-def _square_block(
-    signal: Vector, offsets: Integers, time: int, shift: int, zero: float, track: Vector, place: int
-) -> bool:
-    """Write the squared distances of _BLOCK successive times, and say whether any is skipped."""
-    a = b = c = d = splat(0.0)
-    for offset in offsets:
-        early, late = time + offset, time + offset + shift
-        gap_a = load(signal, early) - load(signal, late)
-        gap_b = load(signal, early + WIDTH) - load(signal, late + WIDTH)
-        gap_c = load(signal, early + 2 * WIDTH) - load(signal, late + 2 * WIDTH)
-        gap_d = load(signal, early + 3 * WIDTH) - load(signal, late + 3 * WIDTH)
-        a, b = fma(gap_a, gap_a, a), fma(gap_b, gap_b, b)
-        c, d = fma(gap_c, gap_c, c), fma(gap_d, gap_d, d)
-    for squares in a, b, c, d:
-        store(track, place, where(squares > zero, squares, _SKIPPED))  # past the end it is NaN
-        place += WIDTH
-    return bits(~((a > zero) & (b > zero) & (c > zero) & (d > zero))) != 0
+def _square_gaps(
+    signal: Vector, channels: Integers, time: int, shift: int, count: int, gaps: Vector
+) -> None:
+    """The squared gaps between samples ``shift`` apart, from ``time`` on, summed over channels."""
+    for place in range(0, count, 2 * WIDTH):
+        a = b = splat(0.0)
+        for channel in channels:
+            early = channel + time + place
+            gap_a = load(signal, early) - load(signal, early + shift)
+            gap_b = load(signal, early + WIDTH) - load(signal, early + shift + WIDTH)
+            a, b = fma(gap_a, gap_a, a), fma(gap_b, gap_b, b)
+        store(gaps, place, a)
+        store(gaps, place + WIDTH, b)
+
+
+@inline
+def _sum_gaps(gaps: Vector, delays: Integers, zero: float, track: Vector) -> bool:
+    """Fill the track with squared distances, and say whether any is skipped.
+
+    Each is a sum of delayed gaps, so a gap that is squared once serves every coordinate.
+    """
+    skips = 0
+    for place in range(0, track.size, _BLOCK):
+        a = b = c = d = splat(0.0)
+        for delay in delays:
+            at = place + delay
+            a, b = a + load(gaps, at), b + load(gaps, at + WIDTH)
+            c, d = c + load(gaps, at + 2 * WIDTH), d + load(gaps, at + 3 * WIDTH)
+        at = place
+        for squares in a, b, c, d:
+            store(track, at, where(squares > zero, squares, _SKIPPED))  # past the end it is NaN
+            at += WIDTH
+        skips |= bits(~((a > zero) & (b > zero) & (c > zero) & (d > zero)))
+    return skips != 0
 
 
 @inline
@@ -118,7 +140,12 @@ def _filled(size: int, value: float) -> Vector:
 
 @step
 def _follow(
-    signal: Vector, offsets: Integers, neighbours: Integers, zero: float, reach: int
+    signal: Vector,
+    channels: Integers,
+    delays: Integers,
+    neighbours: Integers,
+    zero: float,
+    reach: int,
 ) -> tuple[Vector, Vector]:
     """At each lag below ``reach``, the sum of the log distances and how many were skipped.
 
@@ -127,7 +154,10 @@ def _follow(
     """
     shifts, starts = _pairs(neighbours)
     mantissas, exponents, skipped = _filled(reach, 1.0), _filled(reach, 0.0), _filled(reach, 0.0)
-    track = rows((_GROUP + 3) * (reach + _BLOCK) // WIDTH).reshape(-1)
+    track, gaps = (
+        _filled((_GROUP + 3) * reach, 0.0),
+        _filled(_whole_blocks(reach + delays[-1]), 0.0),
+    )
     places = np.empty(_GROUP, np.int64)
     shift = time = end = last_skip = 0  # the track is filled up to ``end``, which is at ``time``
     for first in range(0, starts.size, _GROUP):
@@ -139,21 +169,18 @@ def _follow(
             if shifts[first + member] != shift or start > time:
                 shift, time = shifts[first + member], start
             places[member] = end - (time - start)
-            while time < start + reach:
-                if _square_block(signal, offsets, time, shift, zero, track, end):
-                    last_skip = end + _BLOCK
-                time, end = time + _BLOCK, end + _BLOCK
+            if time < start + reach:
+                more = _whole_blocks(start + reach - time)
+                _square_gaps(signal, channels, time, shift, more + delays[-1], gaps)
+                if _sum_gaps(gaps, delays, zero, track[end : end + more]):
+                    last_skip = end + more
+                time, end = time + more, end + more
             if last_skip > places[member]:
                 _count_skipped(track, places[member], skipped)
         _multiply(track, places[:size], mantissas, exponents)
     for lag in range(reach):
         mantissas[lag] = (math.log(mantissas[lag]) + exponents[lag] * math.log(2)) / 2
     return mantissas, skipped
-
-
-@step
-def _slope(lags: Vector, curve: Vector, first: int, last: int) -> float:
-    return fit_line(lags[first:], curve[first:], last - first + 1)[0]
 
 
 @kernel
@@ -173,8 +200,8 @@ def divergence(
     status: Codes,
 ) -> None:
     """``lags`` is in strides; ``windows`` holds the first and last sample of each of the fits."""
-    reach = -(-lags.size // _BLOCK) * _BLOCK
-    padding = reach + _BLOCK
+    reach = _whole_blocks(lags.size)
+    padding = reach + 2 * _BLOCK
     for row in range(counts.size):
         if status[row] != Status.OK:
             continue
@@ -189,9 +216,13 @@ def divergence(
         signal, unit, resolution = normalised(values[row], n, padding)
         offsets = coordinate_offsets(values.shape[1], n + padding, dimension, delay)
         neighbours = nearest_neighbours(signal, offsets, n_points, exclude, resolution)
-        sums, skipped = _follow(signal, offsets, neighbours, max(resolution, _ZERO) ** 2, reach)
+        channels, zero = offsets[::dimension], max(resolution, _ZERO) ** 2
+        sums, skipped = _follow(signal, channels, offsets[:dimension], neighbours, zero, reach)
         for lag in range(lags.size):
             n_pairs[row, lag] = pairs = n_points - int(skipped[lag])
             curve[row, lag] = sums[lag] / pairs + math.log(unit) if pairs else math.nan
-        short_term[row] = _slope(lags, curve[row], windows[0], windows[1])
-        long_term[row] = _slope(lags, curve[row], windows[2], windows[3])
+        for slopes, first, last in (
+            (short_term, windows[0], windows[1]),
+            (long_term, windows[2], windows[3]),
+        ):
+            slopes[row] = fit_line(lags[first:], curve[row, first:], last - first + 1)[0]

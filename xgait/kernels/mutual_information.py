@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, kernel, step
+from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.screen import extremes
 from xgait.kernels.state_space import resolution_of
 from xgait.kernels.status import Status
@@ -61,6 +61,18 @@ def _information(early: Integers, late: Integers, bins: int, c_log_c: Vector) ->
     return max(0.0, total / late.size)
 
 
+@inline
+def _margin(level: float, at_lag_1: float, chance: float, n: int) -> float:
+    """A change that noise is unlikely to make, in nats, where the curve is at ``level``.
+
+    Without dependence, 2n times the estimate is chi-squared, so its variance is chance / n.
+    Dependence adds about r² / n, where 1 - r² = exp(-2 · level) as for a Gaussian pair. Successive
+    lags share that error, except for the part of each sample that the one before does not predict.
+    """
+    dependence = (1 - math.exp(-2 * level)) * math.exp(-2 * at_lag_1)
+    return _SIGNIFICANT * math.sqrt((max(chance, 0.5 / n) + dependence) / n)
+
+
 @kernel
 def mutual_information(
     values: Cube,
@@ -92,8 +104,6 @@ def mutual_information(
             shuffle(shuffled[:n], np.uint64(0))
             chance += _information(labels[channel], shuffled[:n], sizes[channel], c_log_c)
         chance /= n_channels
-        # By chance, 2n times the information is chi-squared, whose variance is twice its mean.
-        noise = _SIGNIFICANT * math.sqrt(max(chance, 0.5 / n) / n / n_channels)
 
         lowest, least, found = 0, math.inf, False
         for lag in range(min(ami.shape[1], n // 2 + 1)):
@@ -105,7 +115,9 @@ def mutual_information(
             if lag and not found:
                 if level < least:
                     lowest, least = lag, level
-                found = level > least + noise or level < chance + noise
+                at_lag_1 = ami[row, 1] * math.log(2)
+                rises = level > least + _margin(level, at_lag_1, chance, n * n_channels)
+                found = rises or level < chance + _margin(0.0, at_lag_1, chance, n * n_channels)
             if found and not whole_curve:
                 break
         if found:

@@ -1,4 +1,4 @@
-"""A delay embedding that is never written out: coordinate c of point i is signal[i + offsets[c]]."""
+"""A delay embedding, never written out: coordinate c of point i is signal[i + offsets[c]]."""
 
 from __future__ import annotations
 

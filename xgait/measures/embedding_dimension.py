@@ -60,7 +60,8 @@ def embedding_dimension(
     max_dimension
         The last m to try.
     threshold
-        The share of false neighbours, from 0 to 1, that the dimension must come below.
+        The share of false neighbours, from 0 to 1, that the dimension must come below. Sharp
+        impacts in real acceleration can hold the share at 1 to 4%: see where ``fnn`` levels off.
     max_ratio, max_distance
         The limits of the two tests.
     exclude_samples
