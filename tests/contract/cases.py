@@ -20,6 +20,11 @@ class Case:
     options: dict = field(default_factory=dict)
     other: object = None
     """Makes the required argument, if there is one, from the data."""
+    rhythm: float = 0.004
+    """The amplitude of the rhythm in its data."""
+
+    def walk(self, seed, n=LENGTH):
+        return walk(seed, n, self.rhythm)
 
     @property
     def function(self):
@@ -65,6 +70,8 @@ def companion(obj):
 _SPECIAL = [
     Case("arfima"),
     Case("arfima", {"p": 1, "q": 1}),
+    Case("arfima", {"method": "exact", "p": 1}),
+    Case("cadence", {"rate": 30}, rhythm=0.1),
     Case("dcca", other=companion),
     Case("dcca", {"order": 0}, other=companion),
     Case("dfa"),
@@ -73,6 +80,8 @@ _SPECIAL = [
     Case("divergence", {"samples_per_stride": 10}),
     Case("divergence", {"samples_per_stride": 7.5, "delay": 2, "full_horizon": True}),
     Case("embedding_dimension", {"threshold": 0.3, "max_dimension": 6}),
+    Case("long_memory"),
+    Case("long_memory", {"method": "exact", "max_p": 1, "max_q": 1}),
     Case("mfdfa"),
     Case("mfdfa", {"order": 2, "tiling": "both"}),
     Case("sample_entropy"),
@@ -83,19 +92,19 @@ CASES = _SPECIAL + [
 ]
 
 
-def walk(seed, n=LENGTH):
+def walk(seed, n, rhythm):
     """Stride times with a little memory and a slow rhythm, which every measure can take."""
     noise = np.random.default_rng(seed).normal(size=n + 3)
     smooth = np.convolve(noise, [1.0, 0.3, 0.15, 0.1], "valid")
-    return 1.1 + 0.02 * smooth + 0.004 * np.sin(np.arange(n) * 0.4)
+    return 1.1 + 0.02 * smooth + rhythm * np.sin(np.arange(n) * 0.4)
 
 
-def cohort():
+def cohort(rhythm=Case.rhythm):
     """Eleven subjects, more than fill one vector, in two conditions and of unequal lengths."""
     values = np.full((11, 2, LENGTH), np.nan)
     for number, index in enumerate(np.ndindex(11, 2)):
         n = LENGTH - 37 * number % 101
-        values[index][:n] = walk(number, n)
+        values[index][:n] = walk(number, n, rhythm)
     coords = {
         "subject": [f"S{number}" for number in range(11)],
         "condition": ["walk", "run [fast]"],

@@ -9,13 +9,13 @@ def case(request):
 
 
 @pytest.fixture
-def cube():
-    return cohort()
+def cube(case):
+    return cohort(case.rhythm)
 
 
 @pytest.fixture(scope="session")
 def expected(case):
     """The result on the cohort, which must be a real one for comparisons to mean anything."""
-    result = case(cohort())
+    result = case(cohort(case.rhythm))
     assert (result.status == 1).mean() > 0.5
     return result

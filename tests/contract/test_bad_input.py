@@ -7,26 +7,33 @@ import pytest
 import xarray as xr
 
 import xgait
-from tests.contract.cases import LENGTH, assert_same, walk
+from tests.contract.cases import LENGTH, assert_same
 from tests.helpers import nothing_computes, ragged, statuses
 
 # These measure constant and very short series, which have a mean and an SD but no exponent.
 DESCRIPTIVE = ("variability", "summary")
 
 
-def spoiled(value):
-    values = walk(0)
+def spoiled(case, value):
+    values = case.walk(0)
     values[100] = value
     return values
 
 
-def troubled():
-    rows = [walk(1), [], spoiled(np.nan), spoiled(np.inf), spoiled(-np.inf), [1.1]]
-    return ragged([*rows, np.full(LENGTH, 1.1), np.diff(1.1 * np.arange(LENGTH)), walk(2, 15)])
+def troubled(case):
+    rows = [
+        case.walk(1),
+        [],
+        spoiled(case, np.nan),
+        spoiled(case, np.inf),
+        spoiled(case, -np.inf),
+        [1.1],
+    ]
+    return ragged([*rows, np.full(LENGTH, 1.1), np.diff(1.1 * np.arange(LENGTH)), case.walk(2, 15)])
 
 
 def test_bad_series_are_flagged_and_the_rest_measured(case):
-    cube = troubled()
+    cube = troubled(case)
     result = case(cube)
     flags = ["empty", "gaps", "non_finite", "non_finite", "too_short"]
     last = ["ok"] * 3 if case.name in DESCRIPTIVE else ["constant", "constant", "too_short"]
@@ -41,7 +48,7 @@ def test_bad_series_are_flagged_and_the_rest_measured(case):
 def test_flags_warn_once_with_counts_at_the_callers_line(case):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        case.loud(troubled()[:5])
+        case.loud(troubled(case)[:5])
     assert [warning.category for warning in caught] == [xgait.FlaggedSeriesWarning]
     assert "1 empty" in str(caught[0].message)
     assert "2 non_finite" in str(caught[0].message)
@@ -49,19 +56,19 @@ def test_flags_warn_once_with_counts_at_the_callers_line(case):
 
 
 def test_problems_lists_flagged_series_by_label(case):
-    cube = troubled()[:3].assign_coords(subject=["a", "b", "c"])
+    cube = troubled(case)[:3].assign_coords(subject=["a", "b", "c"])
     table = case(cube.chunk()).gait.problems().query("variable == 'status' and subject != 'a'")
     assert table[["subject", "status"]].values.tolist() == [["b", "empty"], ["c", "gaps"]]
 
 
 def test_joining_closes_a_gap(case):
-    gappy = ragged([spoiled(np.nan)])
+    gappy = ragged([spoiled(case, np.nan)])
     assert_same(case(gappy, gaps="join"), case(gappy.dropna("stride")))
 
 
 def test_every_length_gives_a_number_or_a_flag(case):
     lengths = [*range(70), 97, 127, 128, 129, 255, 256, 257]
-    result = case(ragged([walk(n, n) if n else [] for n in lengths]))
+    result = case(ragged([case.walk(n, n) if n else [] for n in lengths]))
     assert "not_computed" not in statuses(result)
     for name, variable in result.data_vars.items():
         assert not np.isinf(variable).any(), name

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from tests.contract.cases import assert_same, walk
+from tests.contract.cases import assert_same
 from tests.helpers import nothing_computes
 
 
@@ -70,7 +70,7 @@ def test_a_drawn_seed_is_recorded_and_repeats_the_result(case, cube):
 
 
 def test_a_gridded_field_works_under_groupby_and_sel(case):
-    values = np.array([walk(seed, 730) for seed in range(6)]).T.reshape(730, 2, 3)
+    values = np.array([case.walk(seed, 730) for seed in range(6)]).T.reshape(730, 2, 3)
     coords = {"time": pd.date_range("2021", periods=730), "lat": [10.0, 20.0], "lon": [0, 1, 2]}
     field = xr.DataArray(values + 280, coords, attrs={"units": "K"})
 

@@ -15,7 +15,7 @@ from xgait.core.status import warn
 from xgait.core.units import Labelled
 
 # A lost sample doubles a step. Rounding the times stretches one by less.
-_JUMP_STEPS = 1.85
+JUMP_STEPS = 1.85
 _MAX_DRIFT_STEPS = 2.0
 _SLOWEST_HZ = 8.0
 
@@ -46,7 +46,7 @@ def on_clock(obj: Labelled, dim: Hashable, rate: float | None) -> tuple[Labelled
 
     steps = np.diff(stamps)
     typical = steps[steps < 2.5 * np.median(steps)].mean()
-    jumps = np.flatnonzero(steps > _JUMP_STEPS * typical) + 1
+    jumps = np.flatnonzero(steps > JUMP_STEPS * typical) + 1
     # Rounded, so that the rate does not depend on which stretch of the record is selected.
     rate = float(f"{1 / np.delete(steps, jumps - 1).mean():.9g}")
     if rate < _SLOWEST_HZ:

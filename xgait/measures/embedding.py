@@ -11,6 +11,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from xgait.core import checks, labels, units
+from xgait.core.clock import JUMP_STEPS
 from xgait.core.engine import Output
 from xgait.kernels.mutual_information import mutual_information
 from xgait.kernels.status import Status
@@ -20,9 +21,6 @@ DEFAULT_MAX_DELAY = 100
 LONGEST = 2**31 - 1
 """A bound on numbers of samples that keeps their products within 64 bits."""
 
-# A lost sample doubles a step. Rounding the times stretches one by less.
-_JUMP_STEPS = 1.85
-
 
 def sample_dimension(obj: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
     """The dimension that the signals run along, whose clock, if it has one, must be steady."""
@@ -31,7 +29,7 @@ def sample_dimension(obj: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Ha
     checks.dimension(obj, dim)
     steps = coordinate_steps(obj, dim)
     if steps.size:
-        wrong = np.flatnonzero(~((steps > 0) & (steps < _JUMP_STEPS * np.median(steps))))
+        wrong = np.flatnonzero(~((steps > 0) & (steps < JUMP_STEPS * np.median(steps))))
         if wrong.size:
             raise ValueError(
                 f"{dim!r} jumps or fails to rise at sample {wrong[0] + 1}, and an embedding needs "
