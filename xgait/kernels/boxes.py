@@ -9,41 +9,8 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from xgait.kernels.jit import Integers, Matrix, inline, step
-from xgait.kernels.lanes import WIDTH, Lanes, fma, load, splat, store, where
-
-_POSITIONS = np.arange(WIDTH, dtype=np.float64)
-
-
-@step
-def interleave(values: Matrix, counts: Integers, first: int, backward: bool, out: Matrix) -> Lanes:
-    """Lay the series from row ``first`` on side by side in ``out``, and return their lengths.
-
-    Spare lanes repeat the last series, and rows beyond a series' end are zero. ``backward``
-    reverses each one so that boxes tile its profile from the far end.
-    """
-    last = min(first + WIDTH, counts.size) - 1
-    longest = 0
-    for row in range(first, last + 1):
-        longest = max(longest, counts[row])
-    lengths = splat(0.0)
-    for position in range(WIDTH):
-        row = min(first + position, last)
-        series, n = values[row], counts[row]
-        if backward:
-            # A box never reads its first value, which only lifts its profile. Hence the shift.
-            out[0, position] = series[0]
-            for index in range(1, n):
-                out[index, position] = series[n - index]
-        else:
-            for index in range(n):
-                out[index, position] = series[index]
-        for index in range(n, longest):
-            out[index, position] = 0.0
-        lengths = where(load(_POSITIONS, 0) == position, n, lengths)
-    return lengths
+from xgait.kernels.jit import Matrix, inline, step
+from xgait.kernels.lanes import Lanes, fma, load, splat, store
 
 
 @step
@@ -103,13 +70,14 @@ def _remove_line(series: Matrix, start: int, size: int, residual: Matrix) -> Lan
     offset = area * (1 / size) - slope * centre
 
     # Squaring the residuals themselves avoids the cancellation in (total - explained).
-    squares = time = splat(0.0)
+    # Two sums, of odd and even points, so that neither waits for the other.
+    squares = others = time = splat(0.0)
     for index in range(size):
         distance = load(residual, index) - fma(slope, time, offset)
-        squares = fma(distance, distance, squares)
+        squares, others = others, fma(distance, distance, squares)
         store(residual, index, distance)
         time += 1.0
-    return squares
+    return squares + others
 
 
 @step

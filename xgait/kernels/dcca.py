@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import detrend_box, fill_polynomials, interleave, lane_means
+from xgait.kernels.boxes import detrend_box, fill_polynomials, lane_means
 from xgait.kernels.dfa import longest_box
+from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, fma, lane, load, rows, splat, where
 from xgait.kernels.screen import extremes

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import detrend_box, fill_polynomials, interleave, lane_means
+from xgait.kernels.boxes import detrend_box, fill_polynomials, lane_means
+from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, lane, rows, splat, where
 from xgait.kernels.regression import fit_line

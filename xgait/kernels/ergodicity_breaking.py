@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import interleave
+from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Cube, Integers, Keys, Matrix, Vector, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, fma, lane, load, maximum, rows, splat, store, where
 from xgait.kernels.regression import fit_line

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import interleave
 from xgait.kernels.fgn import autocovariance
+from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.lane_fft import fast_size, get, plan, put, times, transform
 from xgait.kernels.lane_math import exp, log

@@ -6,26 +6,16 @@ A complex value is a pair of lanes. In an array it takes two rows: real, then im
 from __future__ import annotations
 
 import math
-from typing import Any, TypeAlias
-
-from llvmlite import ir
-from numba.extending import intrinsic
+from typing import TypeAlias
 
 from xgait.kernels.jit import Integers, Matrix, inline, step
-from xgait.kernels.lanes import WIDTH, Lanes, fma, load, splat, store
+from xgait.kernels.lanes import Lanes, fma, load, splat, store
 
 Complex: TypeAlias = tuple[Lanes, Lanes]
 
 _SINE_SERIES = tuple(
     (-1) ** (power // 2) * math.pi**power / math.factorial(power) for power in range(21, 0, -2)
 )
-
-
-@intrinsic
-def slide(typing_context: Any, earlier: Any, later: Any) -> Any:
-    """``later`` moved up by one lane, behind the last lane of ``earlier``."""
-    order = ir.VectorType(ir.IntType(32), WIDTH)(list(range(WIDTH - 1, 2 * WIDTH - 1)))
-    return later(earlier, later), lambda _, builder, __, pair: builder.shuffle_vector(*pair, order)
 
 
 @inline

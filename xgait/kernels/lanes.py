@@ -1,8 +1,8 @@
 """Eight float64 values that compiled code handles as one: explicit SIMD for numba.
 
 Arithmetic and comparisons work lane by lane, and a plain number stands for itself in every lane.
-Lanes never mix (except in `total`), so a series gives the same bits whichever lane it is in and
-whatever is beside it. LLVM maps the type onto whatever vector width the processor has.
+Lanes mix only where a function says so. Otherwise a series gives the same bits whichever lane it is
+in and whatever is beside it. LLVM maps the type onto whatever vector width the processor has.
 The functions here exist only inside compiled code.
 """
 
@@ -178,6 +178,28 @@ def total(typing_context: Any, value: Any) -> Any:
         return builder.extract_element(vector, _INDEX(0))
 
     return _lanewise(types.float64, emit, value)
+
+
+def _shuffle(order: list[int]) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.shuffle_vector(a, b, ir.VectorType(_INDEX, WIDTH)(order))
+
+
+@intrinsic
+def slide(typing_context: Any, earlier: Any, later: Any) -> Any:
+    """``later`` moved up by one lane, behind the last lane of ``earlier``."""
+    return _lanewise(_lanes, _shuffle(list(range(WIDTH - 1, 2 * WIDTH - 1))), earlier, later)
+
+
+@intrinsic
+def zip_low(typing_context: Any, a: Any, b: Any) -> Any:
+    """The lower halves of ``a`` and ``b``, turn and turn about."""
+    return _lanewise(_lanes, _shuffle([0, 8, 1, 9, 2, 10, 3, 11]), a, b)
+
+
+@intrinsic
+def zip_high(typing_context: Any, a: Any, b: Any) -> Any:
+    """The upper halves of ``a`` and ``b``, turn and turn about."""
+    return _lanewise(_lanes, _shuffle([4, 12, 5, 13, 6, 14, 7, 15]), a, b)
 
 
 @intrinsic

@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import detrend_box, fill_polynomials, interleave, lane_means
+from xgait.kernels.boxes import detrend_box, fill_polynomials, lane_means
 from xgait.kernels.flat_runs import count_flat_blocks, count_nearly_flat
+from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, lane, rows, splat, sqrt, store, where
 from xgait.kernels.spectrum import count_reversals, width_and_asymmetry

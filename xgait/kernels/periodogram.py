@@ -18,12 +18,11 @@ from xgait.kernels.lane_fft import (
     plan,
     put,
     root,
-    slide,
     times,
     transform,
     unit_circle,
 )
-from xgait.kernels.lanes import WIDTH, Lanes, fma, load, rows, splat, store, where
+from xgait.kernels.lanes import WIDTH, Lanes, fma, load, rows, slide, splat, store, where
 from xgait.kernels.variability import mean_and_sd
 
 POSITIONS = np.arange(WIDTH, dtype=np.float64)

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from xgait.kernels.boxes import interleave, lane_means
+from xgait.kernels.boxes import lane_means
 from xgait.kernels.flat_runs import count_flat_blocks, count_nearly_flat
+from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, fma, lane, load, maximum, rows, splat, store, where
 from xgait.kernels.spectrum import count_reversals, width_and_asymmetry
