@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,13 +10,14 @@ from typing import Any, Literal
 
 import xarray as xr
 
-from xgait.core import checks, provenance
-from xgait.io.cells import MISSING_WORDS, Notation, Series
+from xgait.core import provenance
+from xgait.io.cells import Series
 from xgait.io.cohort import Cohort, some
-from xgait.io.columns import LONE_SERIES, choose_series
+from xgait.io.columns import choose_series
 from xgait.io.files import File, Paths, find_files
+from xgait.io.options import as_list, check_columns, check_coords, check_units, text_format
 from xgait.io.pattern import compile_pattern
-from xgait.io.text import TextFormat, parse_text
+from xgait.io.text import parse_text
 
 
 def read_strides(
@@ -116,17 +116,18 @@ def read_strides(
     taken = ("stride", *names.fields)
     if "stride" in names.fields:
         raise ValueError("pattern has a field 'stride', which the series run along; rename it")
-    chosen = _check_columns(columns, taken)
-    coords = _check_coords(coords, names.fields)
-    _check_units(units)
-    missing, exclude = _as_list("missing", missing, str, Real), _as_list("exclude", exclude, str)
-    form = TextFormat(
-        _notation(decimal, missing),
-        _check_delimiter(delimiter),
-        _check_encoding(encoding),
-        None if skip_rows is None else checks.integer("skip_rows", skip_rows, 0),
-        checks.integer("skip_footer", skip_footer, 0),
-        None if empty_rows is None else checks.choice("empty_rows", empty_rows, ("skip", "gap")),
+    chosen = check_columns(columns, taken)
+    coords = check_coords(coords, names.fields)
+    check_units(units)
+    missing, exclude = as_list("missing", missing, str, Real), as_list("exclude", exclude, str)
+    form = text_format(
+        missing=missing,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        skip_rows=skip_rows,
+        skip_footer=skip_footer,
+        empty_rows=empty_rows,
     )
 
     files = find_files(paths, depth=names.depth, exclude=exclude, storage_options=storage_options)
@@ -166,83 +167,3 @@ def read_strides(
     for variable in cube.data_vars.values():  # so that it survives `cube.stride_time`
         variable.attrs["history"] = history
     return cube.assign_attrs(history=history)
-
-
-def _as_list(name: str, value: Any, *kinds: type) -> list[Any]:
-    items = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    if value is None:
-        return []
-    if isinstance(value, Mapping) or not all(isinstance(item, kinds) for item in items):
-        what = "a number or a word" if Real in kinds else "text"
-        raise TypeError(f"{name}={value!r} must be {what}, or a list of such")
-    return items
-
-
-def _check_columns(columns: Any, taken: Sequence[str]) -> dict[str, str | int] | None:
-    if columns is None:
-        return None
-    if isinstance(columns, str | Real):
-        columns = {LONE_SERIES: columns}
-    elif isinstance(columns, Iterable) and not isinstance(columns, Mapping):
-        columns = {header: header for header in columns}
-    if not (isinstance(columns, Mapping) and columns and all(isinstance(n, str) for n in columns)):
-        raise TypeError(
-            "columns must map variable names to headers or positions, as in "
-            "columns={'stride_time': 'Dauer', 'stride_length': 2}"
-        )
-    for name in columns:
-        if name in taken:
-            raise ValueError(f"columns names a variable {name!r}, as a label is named; rename it")
-    return {
-        name: wanted
-        if isinstance(wanted, str)
-        else checks.integer(f"columns[{name!r}]", wanted, 0, why="or a header")
-        for name, wanted in columns.items()
-    }
-
-
-def _check_coords(coords: Any, fields: Sequence[str]) -> dict[str, str]:
-    if coords is None:
-        return {}
-    if not isinstance(coords, Mapping) or not all(
-        field in fields and along in fields and along not in coords
-        for field, along in coords.items()
-    ):
-        raise ValueError(
-            f"coords={coords!r} must map fields of the pattern ({checks.listed(fields)}) to the "
-            "one that each describes, as in coords={'age': 'subject'}"
-        )
-    return dict(coords)
-
-
-def _check_units(units: Any) -> None:
-    given = units.values() if isinstance(units, Mapping) else [units]
-    if units is not None and not all(isinstance(unit, str) and unit for unit in given):
-        raise TypeError(f"units={units!r} must be text such as 's', or a dict of such by variable")
-
-
-def _check_delimiter(delimiter: Any) -> str | None:
-    if delimiter is None or (
-        isinstance(delimiter, str) and re.fullmatch(r'[^\w."\n\r]', delimiter)
-    ):
-        return delimiter
-    raise ValueError(f"delimiter={delimiter!r} must be one character, such as ';', '\\t' or ' '")
-
-
-def _check_encoding(encoding: Any) -> str | None:
-    try:
-        return None if encoding is None else codecs.lookup(encoding).name
-    except (LookupError, TypeError):
-        raise ValueError(f"encoding={encoding!r} is unknown; use one such as 'cp1250'") from None
-
-
-def _notation(decimal: Any, missing: Sequence[float | str]) -> Notation:
-    words, numbers = set(MISSING_WORDS), []
-    for code in missing:
-        try:
-            numbers.append(float(code))
-        except ValueError:
-            words.add(str(code).strip().casefold())
-    if decimal is not None:
-        checks.choice("decimal", decimal, (".", ","))
-    return Notation(decimal, frozenset(words), tuple(numbers))
