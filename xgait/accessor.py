@@ -63,3 +63,10 @@ class GaitAccessor:
     # Results
     problems = _Forward()
     to_zarr = _Forward()
+
+    # Inference
+    bayes_anova = _Forward()
+    compare = _Forward()
+    correlate = _Forward()
+    mixed_model = _Forward()
+    observed_power = _Forward()
