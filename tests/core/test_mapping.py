@@ -1,4 +1,6 @@
+import signal
 import threading
+import time
 
 import dask.array
 import numpy as np
@@ -51,3 +53,36 @@ def test_an_argument_is_matched_by_label_not_by_position():
         labels.aligned("delay", delay[1:], data)
     with pytest.raises(ValueError, match="no such dimension"):
         labels.aligned("delay", delay.rename(subject="side"), data)
+
+
+def slow_job(function):
+    variable = xr.Variable(("subject", "stride"), np.ones((400, 3)))
+    return mapping.map_series(function, [(variable, ["stride"])], [({}, float)], seconds=1.0)
+
+
+@pytest.mark.parametrize(
+    ("terminal", "switch", "shown"), [(True, "", True), (False, "", False), (True, "0", False)]
+)
+def test_long_work_in_memory_shows_a_bar_on_a_terminal(
+    monkeypatch, capsys, terminal, switch, shown
+):
+    monkeypatch.setattr("xgait.core.progress._DELAY_SECONDS", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
+    monkeypatch.setenv("XGAIT_PROGRESS", switch)
+    slow_job(row_sums)
+    assert ("computing" in capsys.readouterr().err) == shown
+
+
+def test_an_interrupt_abandons_the_remaining_work():
+    calls = []
+
+    def interrupted(values):
+        calls.append(len(values))
+        if len(calls) == 5:
+            signal.raise_signal(signal.SIGINT)
+        time.sleep(0.01)
+        return row_sums(values)
+
+    with pytest.raises(KeyboardInterrupt):
+        slow_job(interrupted)
+    assert sum(calls) < 100

@@ -13,11 +13,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import DTypeLike, NDArray
 
+from xgait.core import progress
+
 # A slab is what one call of a kernel gets: small enough to stay in cache and to let Ctrl-C
 # through, large enough to hide Python's overhead. A chunk is what one dask task gets.
 _SLAB_BYTES, _SLAB_SECONDS = 2**21, 0.05
 _CHUNK_BYTES, _CHUNK_SECONDS = 2**25, 5.0
-_WORTH_THREADS_SECONDS = 0.004
+_WORTH_THREADS_SECONDS, _WORTH_A_BAR_SECONDS = 0.004, 0.2
 _VECTOR = 8
 
 SlabFunction = Callable[..., Sequence[NDArray[Any]]]
@@ -59,6 +61,7 @@ def map_series(
     if lazy:
         variables = _rechunk(variables, cores, series_within(_CHUNK_BYTES, _CHUNK_SECONDS))
     slab = -(-series_within(_SLAB_BYTES, _SLAB_SECONDS) // _VECTOR) * _VECTOR
+    slab = min(slab, series_within(_CHUNK_BYTES * _VECTOR, _VECTOR * _SLAB_SECONDS))
     task = _Task(function, list(map(len, cores)), shapes, dtypes, slab, 0.0 if lazy else seconds)
 
     # Stand-in names let a result's dimension share its name, but not its size, with an input's.
@@ -155,18 +158,19 @@ class _Task:
 
         threads = available_cores() if count * self.seconds > _WORTH_THREADS_SECONDS else 1
         size = max(1, min(self.slab, -(-count // threads)))
-        _run_all(run, [slice(start, start + size) for start in range(0, count, size)], threads)
+        slabs = [slice(start, start + size) for start in range(0, count, size)]
+        _run_all(run, slabs, threads, long=count * self.seconds > _WORTH_A_BAR_SECONDS)
         shaped = tuple(result.reshape(outer + result.shape[1:]) for result in results)
         return shaped if len(shaped) > 1 else shaped[0]
 
 
-def _run_all(run: Callable[[slice], None], slabs: list[slice], threads: int) -> None:
-    if threads == 1 or len(slabs) < 2:
-        for rows in slabs:
-            run(rows)
-        return
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="xgait")
+def _run_all(run: Callable[[slice], None], slabs: list[slice], threads: int, long: bool) -> None:
+    pool = ThreadPoolExecutor(threads, "xgait") if threads > 1 and len(slabs) > 1 else None
     try:
-        list(pool.map(run, slabs))
+        done = pool.map(run, slabs) if pool else map(run, slabs)
+        if long and progress.is_shown(None):
+            done = progress.track(done, "computing", total=len(slabs), unit="batch")
+        list(done)
     finally:
-        pool.shutdown(cancel_futures=True)
+        if pool:
+            pool.shutdown(cancel_futures=True)  # Ctrl-C waits only for the slabs under way

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
@@ -19,17 +18,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 MEASURES: dict[str, Callable[..., xr.Dataset]] = {}
 """Every imported measure. The tests hold each of them to the contract."""
 
-_nested = ContextVar("nested", default=False)
+# Set while a method runs. Inner calls then hold back their warnings, for the outer one to report.
+_remarks: ContextVar[list[str] | None] = ContextVar("remarks", default=None)
 
 
-@contextmanager
-def quiet() -> Iterator[None]:
-    """Hold back the warnings of inner calls, whose flags the outer call reports."""
-    token = _nested.set(True)
-    try:
-        yield
-    finally:
-        _nested.reset(token)
+def remark(message: str) -> None:
+    """Add a cause that no status code can spell out to the running method's one warning."""
+    remarks = _remarks.get()
+    if remarks is not None and message not in remarks:
+        remarks.append(message)
 
 
 def measure(function: Function) -> Function:
@@ -68,17 +65,22 @@ def _method(function: Function, make_attrs: Callable[..., dict[str, Any]]) -> Fu
         call = _bind(function.__name__, signature, args, kwargs)
         if "seed" in call.arguments:
             call.arguments["seed"] = provenance.resolve_seed(call.arguments["seed"])
-        with quiet():
+        remarks: list[str] = []
+        token = _remarks.set(remarks)
+        try:
             result = function(*call.args, **call.kwargs)
+        finally:
+            _remarks.reset(token)
 
         arguments = _flattened(call)
         source = arguments.pop("obj", None)
         earlier = None if source is None else source.attrs.get("history")
         result.attrs = make_attrs(arguments, earlier, result.attrs)
-        if not _nested.get():
+        if _remarks.get() is None:
             inherited = () if source is None else status_variables(source)
             statuses = status_variables(result).items()
-            warn_of_flags(function.__name__, {k: v for k, v in statuses if k not in inherited})
+            own = {name: status for name, status in statuses if name not in inherited}
+            warn_of_flags(function.__name__, own, remarks)
             result = units.computable(result)
         return result
 

@@ -62,7 +62,7 @@ def status_variables(obj: xr.DataArray | xr.Dataset) -> dict[Hashable, xr.Variab
     }
 
 
-def warn_of_flags(method: str, statuses: dict[Hashable, xr.Variable]) -> None:
+def warn_of_flags(method: str, statuses: dict[Hashable, xr.Variable], remarks: list[str]) -> None:
     """Warn once, with counts, of the flagged series among the statuses that are in memory."""
     reports = []
     for name, variable in statuses.items():
@@ -71,8 +71,11 @@ def warn_of_flags(method: str, statuses: dict[Hashable, xr.Variable]) -> None:
             causes = ", ".join(f"{n} {Status(code).name.lower()}" for code, n in counts.items())
             place = f" in {name}" if len(statuses) > 1 else ""
             reports.append(f"{codes.size} of {variable.size} series{place} ({causes})")
+    sentences = remarks[:3]
     if reports:
-        warn(f"{method} flagged {'; '.join(reports)}. See .gait.problems()", FlaggedSeriesWarning)
+        sentences = [f"{method} flagged {'; '.join(reports)}", *sentences, "See .gait.problems()"]
+    if sentences:
+        warn(". ".join(sentences), FlaggedSeriesWarning)
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

@@ -82,11 +82,12 @@ def dcca(
     series, residuals = (rows(length), rows(length)), (rows(length), rows(length))
     basis, sums = np.empty((order + 1, length)), np.empty((WIDTH, scales.size, 3))
 
+    xs, ys = values[:, 0].copy(), values[:, 1].copy()  # lanes load from contiguous arrays
     for first in range(0, counts.size, WIDTH):
         members = min(WIDTH, counts.size - first)
         longest = counts[first + members - 1]
-        lengths = interleave(values[:, 0], counts, first, False, series[0])
-        interleave(values[:, 1], counts, first, False, series[1])
+        lengths = interleave(xs, counts, first, False, series[0])
+        interleave(ys, counts, first, False, series[1])
         means = splat(0.0), splat(0.0)
         if order == 0:
             means = lane_means(series[0], longest, lengths), lane_means(series[1], longest, lengths)

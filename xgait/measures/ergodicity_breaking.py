@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from xgait.core import checks, labels, units
 from xgait.core.engine import MIN_LENGTH, Gaps, Output, apply_kernel, axis, each_variable
 from xgait.core.mapping import map_series
-from xgait.core.methods import measure
-from xgait.core.status import FlaggedSeriesWarning, status_attrs, warn
+from xgait.core.methods import measure, remark
+from xgait.core.status import status_attrs
 from xgait.kernels.ergodicity_breaking import (
     ensemble_ergodicity,
     epoch_ergodicity,
@@ -200,10 +200,9 @@ def _warn_of_members(status: xr.DataArray) -> None:
         codes, counts = np.unique(status.values[status.values != Status.OK], return_counts=True)
         causes = [f"{n} {Status(code).name.lower()}" for code, n in zip(codes, counts, strict=True)]
         if causes:
-            warn(
+            remark(
                 f"ergodicity_breaking left {counts.sum()} of {status.size} members out "
-                f"({', '.join(causes)}). n_members counts the rest",
-                FlaggedSeriesWarning,
+                f"({', '.join(causes)}); n_members counts the rest"
             )
 
 

@@ -10,6 +10,7 @@ import xarray as xr
 
 from xgait.core import labels, units
 from xgait.core.engine import Output, output_attrs
+from xgait.core.methods import remark
 from xgait.core.status import status_attrs
 from xgait.kernels.status import Status
 
@@ -53,6 +54,7 @@ def along_others(
         except Untestable as failure:
             status[index] = failure.status
             failures.append(failure)
+            remark(str(failure))
             continue
         status[index] = found.get("status", Status.OK)
         for name, result in results.items():

@@ -13,8 +13,7 @@ from scipy import stats
 
 from xgait.core import checks, units
 from xgait.core.engine import Output
-from xgait.core.methods import recorded
-from xgait.core.status import FlaggedSeriesWarning, warn
+from xgait.core.methods import recorded, remark
 from xgait.kernels.status import Status
 from xgait.stats import design
 from xgait.stats.along import Untestable, along_others
@@ -153,7 +152,6 @@ def mixed_model(
     }
     analyse = partial(_analyse, regressors=regressors, restricted=restricted, level=level)
     result = along_others(analyse, [array], dims, _OUTPUTS, axes, units.registry_of(obj))
-    _warn_if_singular(result.status)
     levels = {str(name): str(label) for name, label in regressors.references.items()}
     return result.assign_attrs(reference_levels=json.dumps(levels, ensure_ascii=False))
 
@@ -171,6 +169,12 @@ def _analyse(
         )
     columns = regressors.estimable(present.ravel())
     model = fit(columns, table[present], subjects, restricted)
+    if not model.subject_variance:
+        remark(
+            "A singular fit: subjects differ no more than the residuals explain, so their "
+            "variance is estimated as 0. The estimates are valid, and are those of ordinary "
+            "regression, whose degrees of freedom count observations rather than subjects"
+        )
     t = model.estimate / model.se
     margin = model.se * stats.t.isf((1 - level) / 2, model.df)
     return {
@@ -189,14 +193,3 @@ def _analyse(
         "n_observations": subjects.size,
         "status": Status.OK if model.subject_variance else Status.AT_BOUND,
     }
-
-
-def _warn_if_singular(status: xr.DataArray) -> None:
-    if count := np.count_nonzero(status.values == Status.AT_BOUND):
-        where = f" in {count} of {status.size} models" if status.size > 1 else ""
-        warn(
-            f"singular fit{where}: subjects differ no more than the residuals explain, so their "
-            "variance is estimated as 0. The estimates are valid, and are those of ordinary "
-            "regression, whose degrees of freedom count observations rather than subjects",
-            FlaggedSeriesWarning,
-        )
