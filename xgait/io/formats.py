@@ -19,6 +19,7 @@ _SIGNATURES = {
     b"PK\x03\x04": "Excel",
     b"\xd0\xcf\x11\xe0": "Excel",
     b"MATLAB 5.0 MAT-file": "MATLAB",
+    b"MATLAB 7.0 MAT-file": "MATLAB",  # as the first releases to write version 7.3 put it
     b"MATLAB 7.3 MAT-file": "MATLAB",
     b"PAR1\x15": "Parquet",  # with the first byte of a page, since PAR1 could be a participant
 }

@@ -41,7 +41,7 @@ class _Found:
 def read_variables(raw: bytes, headers: Collection[str], variable: Choice | None) -> list[Labelled]:
     """The table of each chosen array or struct. Empty arrays are trials that did not happen."""
     tree = load_tree(raw)
-    chosen = [_only_variable(tree)] if variable is None else _choose(tree, variable)
+    chosen = [_only_variable(tree)] if variable is None else _choose(tree, variable, headers)
     arrays = [found.node for found in chosen if _is_numbers(found.node)]
     refuse_expansion(8 * sum(array.size for array in arrays))
     widths = {array.shape[1] for array in arrays if array.ndim == 2 and len(array) > 1}
@@ -50,8 +50,7 @@ def read_variables(raw: bytes, headers: Collection[str], variable: Choice | None
 
 def _only_variable(tree: dict[str, Node]) -> _Found:
     """The one array, or struct of vectors, that a file holds besides text and single numbers."""
-    leaves = list(_leaves(_Found(tree)))
-    series = [leaf for leaf in leaves if not _is_numbers(leaf.node) or leaf.node.size > 1] or leaves
+    series = _series(_Found(tree))
     if not series:
         raise Unreadable("holds no array of numbers; leave it out with exclude=")
     if all(len(leaf.path) == 2 and leaf.path[0] == series[0].path[0] for leaf in series):
@@ -62,12 +61,12 @@ def _only_variable(tree: dict[str, Node]) -> _Found:
     if len(series) == 1:
         return series[0]
     raise Unreadable(
-        f"has {_overview(leaves)}; pass variable={series[0].name!r} for one of them, or a pattern "
+        f"has {_overview(series)}; pass variable={series[0].name!r} for one of them, or a pattern "
         "with fields such as {trial} for several"
     )
 
 
-def _choose(tree: dict[str, Node], variable: Choice) -> list[_Found]:
+def _choose(tree: dict[str, Node], variable: Choice, headers: Collection[str]) -> list[_Found]:
     reached = [_Found(tree)]
     for step in range(len(variable.steps)):
         before = reached
@@ -81,15 +80,30 @@ def _choose(tree: dict[str, Node], variable: Choice) -> list[_Found]:
     if not filled:
         raise Unreadable(f"holds no numbers in {listing([found.name for found in reached])}")
 
-    # A field stands either for names or for indices. Names come first, from left to right.
+    # The fields of a struct that has the wanted headers are its columns, not tables of their own.
+    last = len(variable.steps) - 1
+    whole = {f.path[:-1] for f in filled if last in f.implied and _named(f.node, headers)}
+    filled = [found for found in filled if found.path[:-1] not in whole or last in found.implied]
+
+    # A field stands either for names or for indices, and names come first.
     for step in range(len(variable.steps)):
-        if any(not found.path[step].isdecimal() for found in filled):
-            filled = [found for found in filled if step not in found.implied]
+        named = [found for found in filled if not found.path[step].isdecimal()]
+        indexed = [f for f in filled if f.path[step].isdecimal() and step not in f.implied]
+        if named and indexed:
+            raise Unreadable(
+                f"{variable} fits both {named[0].name!r} and {indexed[0].name!r}; mark a field "
+                "that stands for an index as in '{bout:d}'"
+            )
+        filled = named or filled
     return filled
 
 
 def _step(parent: _Found, variable: Choice, step: int) -> Iterator[_Found]:
     """The parts of a node that fit one step of a dotted name."""
+    if isinstance(parent.node, list) and variable.labels("1", step) is None:
+        inner = {name for element in parent.node if isinstance(element, dict) for name in element}
+        if any(variable.labels(name, step) is not None for name in inner):
+            raise _needs_index(parent)  # or it would be passed over, beside those that are lone
     options = [(name, child, parent.implied) for name, child in _children(parent.node)]
     # To MATLAB a lone struct is an array of one, so that one bout is read like several.
     if isinstance(parent.node, dict) and parent.path and not parent.path[-1].isdecimal():
@@ -98,6 +112,13 @@ def _step(parent: _Found, variable: Choice, step: int) -> Iterator[_Found]:
         labels = variable.labels(name, step)
         if labels is not None and all(parent.labels.get(k, v) == v for k, v in labels.items()):
             yield _Found(child, (*parent.path, name), parent.labels | labels, implied)
+
+
+def _needs_index(found: _Found) -> Unreadable:
+    return Unreadable(
+        f"{found.name!r} has {len(_children(found.node))} elements; in variable=, write "
+        f"'{found.path[-1]}.1' for the first, or '{found.path[-1]}.{{index}}' for all"
+    )
 
 
 def _children(node: Node) -> list[tuple[str, Node]]:
@@ -114,6 +135,12 @@ def _leaves(found: _Found) -> Iterator[_Found]:
         yield from _leaves(_Found(child, (*found.path, name)))
 
 
+def _series(found: _Found) -> list[_Found]:
+    """The leaves that are more than a single number, or else all of them."""
+    leaves = list(_leaves(found))
+    return [leaf for leaf in leaves if not _is_numbers(leaf.node) or leaf.node.size > 1] or leaves
+
+
 def _overview(leaves: list[_Found]) -> str:
     if not leaves:
         return "no array of numbers"
@@ -128,10 +155,7 @@ def _table(found: _Found, headers: Collection[str], widths: Collection[int]) -> 
     if node is None:
         raise Unreadable(f"{found.name!r} is {_ONLY_MATLAB_READS}")
     if isinstance(node, list):
-        raise Unreadable(
-            f"{found.name!r} has {len(node)} elements; pass variable='{found.name}.1' for the "
-            f"first, or variable='{found.name}.{{trial}}' for all"
-        )
+        raise _needs_index(found)
     if isinstance(node, dict):
         columns = [Column(name, _cells(v)) for name, v in _vectors(found, headers).items()]
     elif node.ndim > 2 and not _is_vector(node):
@@ -147,23 +171,25 @@ def _table(found: _Found, headers: Collection[str], widths: Collection[int]) -> 
 
 
 def _vectors(found: _Found, headers: Collection[str]) -> dict[str, NDArray[Any]]:
-    """The fields of a struct that form a table: all its vectors, or those as long as ``headers``.
+    """The fields of a struct that form a table: all, or those as long as the ones in ``headers``.
 
     Single values, such as a sampling rate, are left out unless there is nothing longer.
     """
     vectors = {name: node for name, node in _children(found.node) if _is_vector(node)}
-    wanted = {parse_header(header).name for header in headers}
-    lengths = {v.size for name, v in vectors.items() if parse_header(name).name in wanted}
-    lengths = lengths or {v.size for v in vectors.values() if _is_numbers(v)}
-    if len(lengths) > 1 or not wanted:
-        deeper = any(not _is_vector(leaf.node) or leaf.node.size > 1 for leaf in _leaves(found))
-        lengths -= {1} if deeper else set()
-    if len(lengths) != 1:
+    needed = _named(found.node, headers) or [leaf.path[len(found.path)] for leaf in _series(found)]
+    lengths = {vectors[name].size if name in vectors else None for name in needed}
+    if len(lengths) != 1 or None in lengths:
         raise Unreadable(
             f"{found.name!r} is no struct of equally long vectors; name one of its arrays in "
             f"variable=: {_overview(list(_leaves(found)))}"
         )
     return {name: vector for name, vector in vectors.items() if vector.size in lengths}
+
+
+def _named(node: Node, headers: Collection[str]) -> list[str]:
+    """The fields of a struct that are among the headers."""
+    wanted = {parse_header(header).name for header in headers}
+    return [name for name, _ in _children(node) if parse_header(name).name in wanted]
 
 
 def _cells(vector: NDArray[Any]) -> list[str] | NDArray[np.float64]:

@@ -29,7 +29,7 @@ _NUMBERS = {"double", "single", "logical"} | {
 def load_tree(raw: bytes) -> dict[str, Node]:
     """The variables of a file, by name."""
     with unpacking("a MATLAB file"):
-        if raw.startswith(b"MATLAB 7.3"):
+        if raw.startswith(b"MATLAB 7."):
             with require("h5py", "io").File(io.BytesIO(raw), "r") as file:
                 reader = _Hdf5Reader(file)
                 return {name: reader.node(file[name]) for name in file if name[0] != "#"}

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from xgait.io.cells import Notation
 
 _FLOATS = (float, np.floating)
+_DOUBTFUL_MARK = re.compile(r",|\.\d{3}\b")
 _FRACTION = re.compile(r"(-?\d+)\.(\d+)(?:e([-+]\d+))?( s)?")
 
 
@@ -32,8 +33,11 @@ def as_cells(values: Sequence[object], notation: Notation) -> list[str] | NDArra
     if filled and all(isinstance(value, _FLOATS) for value in filled):
         return np.array([np.nan if value == "" else value for value in values], np.float64)
     texts = {value for value in filled if isinstance(value, str)}
-    if any(notation.kind(text) == "word" for text in texts):
-        return list(map(as_text, values))
+    cells = list(map(as_text, values))
+    # Written out, 1.052 would clash with decimal commas, or pass for a number of thousands.
+    doubtful = notation.decimal == "," or any(map(_DOUBTFUL_MARK.search, cells))
+    if not doubtful or any(notation.kind(text) == "word" for text in texts):
+        return cells
     return [value if isinstance(value, str) else _without_mark(as_text(value)) for value in values]
 
 
