@@ -182,7 +182,7 @@ def test_a_matlab_table_is_not_passed_over_for_the_array_beside_it():
 
 def test_a_truncated_file_is_refused(save):
     raw = save(a=SLOW, b=MATRIX)
-    for length in (60, 140, len(raw) - 1):
+    for length in (10, 60, 140, len(raw) - 1):
         with pytest.raises(Unreadable, match="cut short"):
             read(raw[:length], "a")
 

@@ -64,6 +64,7 @@ def _format_of(raw: bytes, name: str) -> str:
         if raw.startswith(signature):
             return kind
     suffix = PurePosixPath(name).suffix.lower()
-    if suffix == ".mat" and b"\0" in raw[:128]:  # version 4 has no signature; `-ascii` is text
+    # Version 4 has no signature and a stub may have half of one, but `save -ascii` writes text.
+    if suffix == ".mat" and (b"\0" in raw[:128] or raw.startswith(b"MATLAB")):
         return "MATLAB"
     return _SUFFIXES.get(suffix, "text")
