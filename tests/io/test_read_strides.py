@@ -6,8 +6,10 @@ import fsspec
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.io import loadmat
 
 import xgait
+from tests.benchmarks.reading import measure_reading
 from xgait.io.files import MAX_FILE_BYTES
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -133,7 +135,14 @@ def test_finding_no_file_is_an_error(folder, name):
         ("columns", [0, 1]),
         ("units", {"speed": "m/s"}),
         ("units", 1),
-        ("coords", {"age": "subject"}),
+        ("coords", {"age": "walker"}),
+        ("dims", "stride"),
+        ("dims", {"walk": -1}),
+        ("across", 1),
+        ("order", True),
+        ("header", "yes"),
+        ("subjects", {"a": 40}),
+        ("progress", "yes"),
         ("missing", [None]),
         ("delimiter", ";;"),
         ("decimal", ";"),
@@ -183,3 +192,49 @@ def test_public_recordings_load_without_options(data, glob, count, delimiter):
     assert strides.sizes["subject"] == count
     for path in data.glob(glob):
         assert_holds(strides.sel(subject=path.stem), path, -1, delimiter)
+
+
+def test_a_long_read_can_show_a_bar_and_is_quiet_in_a_pipe(folder, capsys):
+    root = folder(["a.csv", "b.csv"])
+    xgait.read_strides(root)
+    assert capsys.readouterr().err == ""
+    xgait.read_strides(root, progress=True)
+    assert "0/2" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("options", [{}, {"dims": "walk"}])
+def test_a_key_is_kept_out_of_the_errors_of_a_file_system(options):
+    class Locked(fsspec.AbstractFileSystem):
+        def __init__(self, token):
+            raise PermissionError(f"the token {token} has expired")
+
+    fsspec.register_implementation("locked", Locked, clobber=True)
+    with pytest.raises(PermissionError, match=r"^the token \*\*\* has expired$"):
+        xgait.read_strides("locked://walks", storage_options={"token": "hunter22"}, **options)
+
+
+def test_the_treadmill_trials_load_in_one_call(data):
+    root = data / "dingwell-treadmill"
+    cube = xgait.read_strides(
+        root / "*.mat",
+        variable="SPD{speed}TR{trial}",
+        columns={"stride_length": 0, "stride_time": 1},
+        missing=9999,
+    )
+    assert cube.stride_time.shape[:3] == (17, 5, 2)
+    assert cube.stride_time.notnull().any("stride").sum() == 166
+    walk = cube.stride_time.sel(subject="YH03", speed="4", trial="2").dropna("stride")
+    assert_array_equal(walk, loadmat(root / "YH03.mat")["SPD4TR2"][:, 1])
+
+
+def test_the_cued_walks_load_in_one_call(data):
+    root = data / "nonan-cued-walking" / "ispgr2022"
+    cube = xgait.read_strides(root / "*.mat", pattern="{subject}_{cue}_StrideIntervals.mat")
+    for path in root.glob("*.mat"):
+        subject, cue, _ = path.stem.split("_")
+        walk = cube.stride_time.sel(subject=subject, cue=cue).dropna("stride")
+        assert_array_equal(walk, loadmat(path)["SI"][:, 1])
+
+
+def test_the_benchmark_runs():
+    assert {len(row) for row in measure_reading(files=3, strides=5, repeats=1)} == {3}

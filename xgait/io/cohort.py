@@ -5,42 +5,55 @@ from __future__ import annotations
 import posixpath
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import xarray as xr
 
 from xgait.core import checks
 from xgait.core.conversion import common_unit, convert
+from xgait.core.progress import bar
 from xgait.io.cells import Series
 from xgait.io.cube import Key, fill_cube, label_array, refuse_oversize
-from xgait.io.files import File
+from xgait.io.files import IN_MEMORY, File
 from xgait.io.pattern import NamePattern, natural_key
 from xgait.io.table import Unreadable
 
+Labels = Mapping[str, str]
+
 
 class Cohort:
-    """Files that each hold one trial, labelled by their names.
+    """The trials in files, labelled by the files' names and by what stands inside them.
 
-    ``coords`` maps the fields of the pattern that are not dimensions to the one they describe.
+    ``coords`` maps the labels that are not dimensions to the one they describe. ``inner`` names
+    the labels that are found inside a file, which can then hold many trials.
     """
 
     def __init__(
-        self, files: Sequence[File], pattern: NamePattern, coords: Mapping[str, str], dim: str
+        self,
+        files: Sequence[File],
+        pattern: NamePattern,
+        coords: Mapping[str, str],
+        dim: str,
+        inner: Sequence[str] = (),
     ) -> None:
-        self._dims = [field for field in pattern.fields if field not in coords]
-        self._dim, self._coords = dim, coords
+        self._dims = [field for field in (*pattern.fields, *inner) if field not in coords]
+        self._dim, self._coords, self._inner = dim, coords, inner
         self._folder = posixpath.dirname(posixpath.commonprefix([file.path for file in files]))
         self._faults: dict[str, list[str]] = defaultdict(list)
+        self._matched: list[tuple[File, Labels]] = []
         self._files: dict[Key, File] = {}
-        self._described: dict[str, dict[str, str]] = {field: {} for field in coords}
+        self._labels: dict[str, set[str]] = {along: set() for along in self._dims}
+        self._described: dict[str, dict[str, tuple[str, File]]] = {field: {} for field in coords}
         self._trials: dict[Key, dict[str, Series]] = {}
 
         unmatched = []
         for file in files:
             with self._collecting(file):
                 if (labels := pattern.labels(file.path)) is not None:
-                    self._add(file, labels)
+                    if not inner:  # so that too large a cube is refused before any file is read
+                        self._add(file, labels)
+                    self._matched.append((file, labels))
                 elif file.named:
                     raise Unreadable("its name does not match; change pattern=, or leave it out")
                 else:
@@ -56,10 +69,6 @@ class Cohort:
                 f"pattern: {some(unmatched)}; if that is meant, name them in exclude=",
                 stacklevel=3,
             )
-        self._labels = {
-            along: sorted({key[i] for key in self._files}, key=natural_key)
-            for i, along in enumerate(self._dims)
-        }
 
     def name(self, file: File) -> str:
         return file.path.removeprefix(self._folder).lstrip("/")
@@ -71,33 +80,60 @@ class Cohort:
         except Unreadable as fault:
             self._faults[str(fault)].append(self.name(file))
 
-    def _add(self, file: File, labels: Mapping[str, str]) -> None:
-        key = tuple(labels[along] for along in self._dims)
+    def _key(self, labels: Labels) -> Key:
+        return tuple(labels[along] for along in self._dims)
+
+    def _add(self, file: File, labels: Labels) -> None:
+        for field, along in self._coords.items():
+            value = labels[field]
+            known, source = self._described[field].setdefault(labels[along], (value, file))
+            if known != value:
+                remedy = f"make it part of the label, as in pattern='{{{along}:{{{field}}}{{:d}}}}'"
+                raise Unreadable(
+                    f"gives {along} {labels[along]!r} the {field} {value!r}, but another "
+                    f"{'row' if source is file else 'file'} gives {known!r}; correct it, take "
+                    f"{field!r} out of coords=, or "
+                    + ("name it in dims=" if field in self._inner else remedy)
+                )
+        key = self._key(labels)
         if key in self._files:
             raise Unreadable(
                 f"has the same labels {key} as {self.name(self._files[key])}; add a field to "
                 "pattern= that tells them apart, or leave one out with exclude="
             )
         self._files[key] = file
-        for field, along in self._coords.items():
-            known = self._described[field].setdefault(labels[along], labels[field])
-            if known != labels[field]:
-                raise Unreadable(
-                    f"gives {along} {labels[along]!r} the {field} {labels[field]!r}, but another "
-                    f"file gives {known!r}; correct the name, take {field!r} out of coords=, or "
-                    f"make it part of the label, as in pattern='{{{along}:{{{field}}}{{:d}}}}'"
-                )
+        for along in self._dims:
+            self._labels[along].add(labels[along])
 
-    def read(self, read_trial: Callable[[File], dict[str, Series]]) -> None:
-        """Read each file, and stop as soon as the cube would be too large."""
+    def read(
+        self, read_trial: Callable[[File], dict[str, Series]], progress: bool | None = None
+    ) -> None:
+        """Read the one trial of each file."""
+        self.read_many(lambda file: [({}, read_trial(file))], progress)
+
+    def read_many(
+        self,
+        read_trials: Callable[[File], Iterable[tuple[Labels, dict[str, Series]]]],
+        progress: bool | None = None,
+    ) -> None:
+        """Read each file's trials, and stop as soon as the cube would be too large."""
+        self._refuse_oversize({})
+        longest = 0
+        with bar("reading", progress, iterable=self._matched, unit="file") as files:
+            for file, outer in files:
+                with self._collecting(file):
+                    for inner, trial in read_trials(file):
+                        labels = {**outer, **inner}
+                        if self._inner:
+                            self._add(file, labels)
+                        self._trials[self._key(labels)] = trial
+                        longest = max(longest, *(values.size for values, _ in trial.values()))
+                        self._refuse_oversize({self._dim: longest, "variables": len(trial)})
+
+    def _refuse_oversize(self, others: Mapping[str, int]) -> None:
         sizes = {along: len(labels) for along, labels in self._labels.items()}
-        advice = "name in coords= the fields that only describe another, or read fewer files"
-        refuse_oversize(sizes, advice)
-        for key, file in self._files.items():
-            with self._collecting(file):
-                trial = self._trials[key] = read_trial(file)
-                length = max(values.size for values, _ in trial.values())
-                refuse_oversize({**sizes, self._dim: length, "variables": len(trial)}, advice)
+        advice = "name in coords= the labels that only describe another, or read fewer files"
+        refuse_oversize({**sizes, **others}, advice)
 
     def dataset(self, units: str | Mapping[str, str] | None) -> xr.Dataset:
         """The cube of what was read, or an error that lists every bad file."""
@@ -112,17 +148,18 @@ class Cohort:
         self._raise_faults()
 
         length = max(trial[name].values.size for trial in self._trials.values() for name in names)
+        ordered = {along: sorted(self._labels[along], key=natural_key) for along in self._dims}
         variables = {}
         for name, unit in unit_of.items():
             series = {key: trial[name].values for key, trial in self._trials.items()}
             variables[name] = xr.Variable(
                 (*self._dims, self._dim),
-                fill_cube(series, list(self._labels.values()), length),
+                fill_cube(series, list(ordered.values()), length),
                 {"long_name": name.replace("_", " "), **({"units": unit} if unit else {})},
             )
-        coords = {along: (along, label_array(labels)) for along, labels in self._labels.items()}
+        coords = {along: (along, label_array(labels)) for along, labels in ordered.items()}
         for field, along in self._coords.items():
-            described = [self._described[field][label] for label in self._labels[along]]
+            described = [self._described[field][label][0] for label in ordered[along]]
             coords[field] = (along, label_array(described))
         return xr.Dataset(variables, coords)
 
@@ -162,8 +199,13 @@ class Cohort:
     def _raise_faults(self) -> None:
         if self._faults:
             count = len({name for names in self._faults.values() for name in names})
-            lines = [f"  {', '.join(names)}: {fault}" for fault, names in self._faults.items()]
+            lines = [
+                f"  {', '.join(dict.fromkeys(names))}: {fault}"
+                for fault, names in self._faults.items()
+            ]
             heading = f"cannot read {count} file{'s' * (count > 1)} in {self._folder or '/'}:"
+            if self._matched and self._matched[0][0] is IN_MEMORY:
+                heading = "cannot read the table, whose lines count from 1:"
             raise ValueError("\n".join([heading, *lines]))
 
 

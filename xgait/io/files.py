@@ -50,6 +50,10 @@ class File:
             ) from error
 
 
+IN_MEMORY = File(None, "DataFrame", 0, named=True)
+"""Stands in for the file of a table that is already in memory."""
+
+
 def find_files(
     paths: Paths,
     *,

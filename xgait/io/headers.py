@@ -40,7 +40,7 @@ _SUFFIXES = {"s", "ms", "us", "m", "cm", "mm", "percent"}
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]([^(\[]*)")
 _SUFFIXED = re.compile(r"(.+?)(?: in |[\s_,./]+)([^\W\d_]+|%)[._]?", re.I)
 _FACTOR = re.compile(r"([/*·. ]*)([^\W\d_]+|1|°)(?:\^|\*\*)?(-?\d)?")
-_NUMERATOR = re.compile(r"(?:.*[\s_,./])?(?:[cmk]?m|deg|rad|per|1|steps)", re.I)
+_NUMERATOR = re.compile(r"(?:.*[-\s_,./])?(?:[cmk]?m|deg|rad|per|1|steps)", re.I)
 
 
 class Header(NamedTuple):

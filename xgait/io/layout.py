@@ -29,6 +29,11 @@ def is_comment(row: Row) -> bool:
     return bool(row) and _COMMENT.match(row[0]) is not None
 
 
+def is_summary(cell: str) -> bool:
+    """Whether a cell says 'Mean' or the like."""
+    return _SUMMARY.fullmatch(cell) is not None
+
+
 def bare_unit(cell: str) -> str:
     """A cell of a row of units, without its brackets or the dash that stands for none."""
     return cell.strip(" ()[]-–#")
@@ -40,6 +45,8 @@ class Layout:
 
     rows: Rows
     notation: Notation
+    labels: Collection[int] = ()
+    """The positions of the columns that hold labels, even if those are written in digits."""
 
     @cached_property
     def _sample(self) -> list[list[Kind]]:
@@ -64,7 +71,7 @@ class Layout:
         return [
             position
             for position, kinds in enumerate(columns)
-            if kinds.count("number") >= max(1, kinds.count("word"))
+            if position not in self.labels and kinds.count("number") >= max(1, kinds.count("word"))
         ]
 
     def _kinds(self, row: Row) -> set[str]:
@@ -103,6 +110,15 @@ class Layout:
             return upper, [], start - 1
         return lower, [], start
 
+    def split_at(self, index: int) -> tuple[Row, Row, int]:
+        """Like ``split``, for a header that is known to be the row at ``index``."""
+        if index + 1 == len(self.rows):
+            raise Unreadable(_NO_NUMBERS)
+        below = self.rows[index + 1]
+        if index + 2 < len(self.rows) and "number" not in self._kinds(below) and _is_units(below):
+            return self.rows[index], below, index + 2
+        return self.rows[index], [], index + 1
+
     def refuse_strays(self, start: int) -> None:
         """Refuse settings and summaries at the edges of the data.
 
@@ -123,9 +139,9 @@ class Layout:
                     )
 
     def _is_summary(self, index: int, at: int) -> bool:
-        """Whether a cell says 'Mean' or the like, and is not a label that the rows share."""
+        """Whether a cell names a summary, and is not a label that the rows share."""
         cell = self.rows[index][at]
-        return bool(_SUMMARY.fullmatch(cell)) and cell not in self.rows[index - 1]
+        return is_summary(cell) and cell not in self.rows[index - 1]
 
     def columns(self, start: int, width: int) -> list[list[str]]:
         """The cells of the data, by column. Only remarks may be absent from a row, or in excess."""

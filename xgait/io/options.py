@@ -23,6 +23,7 @@ def text_format(
     skip_rows: Any = None,
     skip_footer: Any = 0,
     empty_rows: Any = None,
+    header: Any = None,
 ) -> TextFormat:
     """What a reader's arguments say about how the files are written."""
     return TextFormat(
@@ -32,6 +33,7 @@ def text_format(
         None if skip_rows is None else checks.integer("skip_rows", skip_rows, 0),
         checks.integer("skip_footer", skip_footer, 0),
         None if empty_rows is None else checks.choice("empty_rows", empty_rows, ("skip", "gap")),
+        None if header is None else checks.flag("header", header),
     )
 
 
@@ -62,27 +64,44 @@ def check_columns(columns: Any, taken: Sequence[str]) -> dict[str, str | int] | 
     for name in columns:
         if name in taken:
             raise ValueError(f"columns names a variable {name!r}, as a label is named; rename it")
-    return {
-        name: wanted
-        if isinstance(wanted, str)
-        else checks.integer(f"columns[{name!r}]", wanted, 0, why="or a header")
-        for name, wanted in columns.items()
-    }
+    return {name: check_column(f"columns[{name!r}]", wanted) for name, wanted in columns.items()}
 
 
-def check_coords(coords: Any, fields: Sequence[str]) -> dict[str, str]:
-    """``coords`` as the dimension that each descriptive label belongs to."""
+def check_coords(coords: Any, fields: Sequence[str], *, in_table: bool = False) -> dict[str, str]:
+    """``coords`` as the dimension that each describes. ``in_table`` allows headers as well."""
     if coords is None:
         return {}
     if not isinstance(coords, Mapping) or not all(
-        field in fields and along in fields and along not in coords
+        (field in fields or (in_table and isinstance(field, str) and field != "stride"))
+        and along in fields
+        and along not in coords
         for field, along in coords.items()
     ):
         raise ValueError(
-            f"coords={coords!r} must map fields of the pattern ({checks.listed(fields)}) to the "
-            "one that each describes, as in coords={'age': 'subject'}"
+            f"coords={coords!r} must map labels{' or headers' * in_table} to the label that each "
+            f"describes ({checks.listed(fields)}), as in coords={{'age': 'subject'}}"
         )
     return dict(coords)
+
+
+def check_dims(dims: Any, taken: Sequence[str]) -> dict[str, str | int]:
+    """``dims`` as a header or position for each dimension, none of them named as ``taken``."""
+    if not isinstance(dims, Mapping):
+        dims = {header: header for header in as_list("dims", dims, str)}
+    for name in dims:
+        if not isinstance(name, str) or name in taken:
+            raise ValueError(
+                f"dims cannot name a dimension {name!r}; choose text other than "
+                f"{checks.listed(taken)}, as in dims={{'walker': 'ID'}}"
+            )
+    return {name: check_column(f"dims[{name!r}]", wanted) for name, wanted in dims.items()}
+
+
+def check_column(argument: str, wanted: Any) -> str | int:
+    """A column's header, or its position."""
+    if isinstance(wanted, str):
+        return wanted
+    return checks.integer(argument, wanted, 0, why="or a header")
 
 
 def check_units(units: Any) -> None:

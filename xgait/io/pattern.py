@@ -44,6 +44,10 @@ class NamePattern:
         return short.groupdict(default="")
 
 
+ANY_NAME = NamePattern(re.compile(".*"), re.compile(".*"), 1)
+"""For files whose labels are all inside them."""
+
+
 def compile_pattern(pattern: str | re.Pattern[str] | None) -> NamePattern:
     if pattern is None:
         return NamePattern(_STEM, _STEM, 1)

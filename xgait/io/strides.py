@@ -1,43 +1,62 @@
-"""A stride cube from files of delimited text."""
+"""A stride cube from files or from a DataFrame."""
 
 from __future__ import annotations
 
+import os
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any, Literal
 
+import pandas as pd
 import xarray as xr
 
-from xgait.core import provenance
-from xgait.io.cells import Series
+from xgait.core import checks, provenance
+from xgait.core.progress import is_shown
 from xgait.io.cohort import Cohort, some
-from xgait.io.columns import choose_series
-from xgait.io.files import File, Paths, find_files
-from xgait.io.options import as_list, check_columns, check_coords, check_units, text_format
-from xgait.io.pattern import compile_pattern
-from xgait.io.text import parse_text
+from xgait.io.files import IN_MEMORY, Paths, find_files
+from xgait.io.formats import selection
+from xgait.io.label_columns import as_descriptions
+from xgait.io.options import as_list, check_units, text_format
+from xgait.io.pattern import ANY_NAME, compile_pattern
+from xgait.io.shape import check_shape, inner_labels
+from xgait.io.store_secrets import hiding, secrets_in
+from xgait.io.subjects import Subjects, join_subjects, read_subjects
+from xgait.io.trial_reader import TrialReader
 
 
 def read_strides(
-    paths: Paths,
+    paths: Paths | pd.DataFrame,
     *,
     pattern: str | re.Pattern[str] | None = None,
     columns: Mapping[str, str | int] | Sequence[str] | str | int | None = None,
+    dims: Mapping[str, str | int] | Sequence[str] | str | None = None,
+    across: str | None = None,
+    order: str | int | Literal[False] | None = None,
+    sheet: str | int | None = None,
+    variable: str | None = None,
     units: str | Mapping[str, str] | None = None,
     coords: Mapping[str, str] | None = None,
+    subjects: Subjects | None = None,
     missing: float | str | Iterable[float | str] = (),
     exclude: str | Iterable[str] = (),
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
+    header: bool | None = None,
     skip_rows: int | None = None,
     skip_footer: int = 0,
     empty_rows: Literal["skip", "gap"] | None = None,
     storage_options: Mapping[str, Any] | None = None,
+    progress: bool | None = None,
 ) -> xr.Dataset:
-    """Read files of delimited text, one for each trial, into a labelled cube.
+    """Read stride series from text, Excel, MATLAB or Parquet files into a labelled cube.
+
+    Labels can stand in the files' names (``pattern``), in the names of sheets or arrays (``sheet``,
+    ``variable``), in columns (``dims``) and in headers (``across``), in any combination.
 
     The encoding, delimiter, decimal mark, title rows and header are worked out for each file. Where
     a file can be read in two ways, the error names the line and the argument that settles it.
@@ -45,29 +64,52 @@ def read_strides(
     Parameters
     ----------
     paths
-        A file, a folder, a glob or an fsspec URL, or a list of them. The wildcards are ``*``,
-        ``**`` and ``?``; brackets are text. Hidden files in a folder are passed over.
+        A file, a folder, a glob or an fsspec URL, or a list of them; or a DataFrame. The wildcards
+        are ``*``, ``**`` and ``?``; brackets are text. Hidden files in a folder are passed over.
     pattern
         The files' names, with a field for each dimension: ``"{subject}_{condition}.csv"``, or
         ``"{subject}/{trial}.csv"`` for folders. ``{trial:d}`` matches only digits, ``{}`` matches
         text that is no label, and fields nest: ``"{subject:{group}{:d}}.ts"`` reads ``als12.ts``
         as subject ``als12`` of group ``als``. A compiled regular expression with named groups
         works too. Files of a folder or glob that do not match are left out with a warning.
-        Without a pattern, each file's stem labels a ``subject``.
+        Without a pattern, each file's stem labels a ``subject``, unless the files hold that label
+        themselves, or ``paths`` is one file that holds labels of its own.
     columns
         Variable names, each with its header or its position from 0. Headers match in any case and
         without their unit; row names, as R and pandas write them, have no position. One header or
         position is ``stride_time``, and a list of headers keeps their names. With None, a lone
         series, by itself or after a rising counter or clock, is ``stride_time``, and several
-        columns of numbers are named after their headers.
+        columns of numbers are named after their headers. A file of one row is a lone series.
+    dims
+        The label columns of a long table, which has a row for each stride: their headers, or
+        names for the dimensions with a header or position each, as in ``{"subject": "ID"}``.
+    across
+        The dimension that the columns of a wide table form, labelled by their headers, or by
+        the names in ``columns``. The variable is ``stride_time``, or ``value`` if the headers
+        state a length or a speed. With ``"stride"``, each row is a series, labelled by ``dims``.
+    order
+        The header or position of the stride numbers, or of a clock. Each series is sorted by it,
+        a skipped stride number is a gap, and a repeated one is an error. None looks for a header
+        such as ``stride`` or ``Nr``, and else checks a first column that counts or rises. False
+        takes the rows as they stand.
+    sheet
+        A workbook's sheet, by name or position, or a pattern such as ``"{condition}"``.
+    variable
+        A MATLAB array, such as ``"data.trial.SI"``, or a pattern such as ``"SPD{speed}TR{trial}"``.
     units
         The unit of all variables, or of each by name. A file that states its own, as in
         ``Dauer (ms)``, is converted to it, and any other is taken to be in it. With None, files
         that differ are converted to whichever of their units is nearest to SI, and a variable
         has no unit if no file states one.
     coords
-        Fields of the pattern that only describe another, such as ``{"age": "subject"}``. Each
-        becomes a coordinate on that dimension rather than a dimension of its own.
+        Labels, or headers of a long table, that only describe another label, such as
+        ``{"age": "subject"}``. Each becomes a coordinate on that dimension rather than a dimension
+        of its own. A column of numbers gives numbers.
+    subjects
+        A table with a header and a row for each subject, as a path or a DataFrame. Its labels
+        stand in the column ``subject``, or else in the first, and match as written. Each other
+        column becomes a coordinate, named in lower case and without its unit. A subject with no
+        row or with two is an error, and a row with no strides gives a warning.
     missing
         Numbers or words that mark a missing value, such as 9999, besides empty cells, ``NA``,
         ``NaN`` and the like. A missing value inside a series is a gap.
@@ -79,6 +121,9 @@ def read_strides(
         The decimal mark. The other of the two then separates thousands.
     encoding
         The encoding of files that have no byte-order mark.
+    header
+        Whether the first row, after ``skip_rows``, is a header. It is needed only where headers
+        could be data, as in a wide table headed 0.8, 1.0 and 1.2.
     skip_rows, skip_footer
         How many lines to pass over at the top, and at the end of the table.
     empty_rows
@@ -86,12 +131,14 @@ def read_strides(
         (``"gap"``). None skips it, and warns if it is just how a missing stride would be written.
     storage_options
         Passed to fsspec for URLs, and never recorded.
+    progress
+        Whether to show a bar. None shows one for long reads in a terminal or a notebook.
 
     Returns
     -------
     xarray.Dataset
-        With the pattern's dimensions and ``stride``, padded with NaN. Labels are text as written
-        (``"007"``), in natural order (S2 before S10). A combination without a file is empty.
+        With a dimension for each label, and ``stride``, padded with NaN. Labels are text as written
+        (``"007"``), in natural order (S2 before S10). A combination without a series is empty.
 
     Raises
     ------
@@ -111,13 +158,28 @@ def read_strides(
     subject
     S2       1.100  1.200  1.15
     S10      1.052  0.987   NaN
+
+    A long table, whose rows are out of order:
+
+    >>> import pandas
+    >>> rows = [("007", 2, 1.2, "old"), ("007", 1, 1.1, "old"), ("012", 1, 0.9, "young")]
+    >>> long = pandas.DataFrame(rows, columns=["subject", "stride", "time (s)", "group"])
+    >>> cube = xgait.read_strides(long, dims="subject", coords={"group": "subject"})
+    >>> cube.stride_time.sel(subject="007").values, cube.group.values.tolist()
+    (array([1.1, 1.2]), ['old', 'young'])
     """
-    names = compile_pattern(pattern)
-    taken = ("stride", *names.fields)
-    if "stride" in names.fields:
-        raise ValueError("pattern has a field 'stride', which the series run along; rename it")
-    chosen = check_columns(columns, taken)
-    coords = check_coords(coords, names.fields)
+    is_frame = isinstance(paths, pd.DataFrame)
+    if is_frame:
+        _refuse_for_frame(pattern=pattern, sheet=sheet, variable=variable, header=header)
+        _refuse_for_frame(skip_rows=skip_rows or None, skip_footer=skip_footer or None)
+    elif isinstance(paths, Iterable) and not isinstance(paths, str):
+        paths = list(paths)
+    names, select = compile_pattern(pattern), selection(sheet, variable)
+    in_names = [] if pattern is None else names.fields
+    inner = inner_labels(in_names, select.fields, dims, across)
+    if pattern is None and (is_frame or _label_themselves(paths, inner, storage_options)):
+        names = ANY_NAME
+    shape = check_shape(names.fields, inner, columns, dims, across, order, coords)
     check_units(units)
     missing, exclude = as_list("missing", missing, str, Real), as_list("exclude", exclude, str)
     form = text_format(
@@ -128,42 +190,84 @@ def read_strides(
         skip_rows=skip_rows,
         skip_footer=skip_footer,
         empty_rows=empty_rows,
+        header=header,
     )
+    form = replace(form, labels=tuple(shape.labels.values()), across=across)
+    is_shown(progress)  # refuses a bad value
 
-    files = find_files(paths, depth=names.depth, exclude=exclude, storage_options=storage_options)
-    cohort = Cohort(files, names, coords, "stride")
-    headers = [wanted for wanted in (chosen or {}).values() if isinstance(wanted, str)]
-    doubtful = []
-
-    def read_trial(file: File) -> dict[str, Series]:
-        table = parse_text(file.read(), form, headers)
-        if table.doubtful_lines:
-            doubtful.append(f"{cohort.name(file)} (line {table.doubtful_lines[0]})")
-        return choose_series(table, chosen, form.notation, taken)
-
-    cohort.read(read_trial)
-    cube = cohort.dataset(units)
-    if doubtful:
-        warnings.warn(
-            f"skipped empty rows that could be missing strides in {some(doubtful)}; "
-            "pass empty_rows='gap' if they are, or empty_rows='skip' if not",
-            stacklevel=2,
+    with hiding(secrets_in([paths, subjects, storage_options])):
+        dimensions = [name for name in (*names.fields, *shape.inner) if name not in shape.coords]
+        described = None
+        if subjects is not None:  # first, so that a fault in it does not waste a long read
+            described = read_subjects(subjects, dimensions, form, storage_options)
+        files = (
+            [IN_MEMORY]
+            if is_frame
+            else find_files(
+                paths, depth=names.depth, exclude=exclude, storage_options=storage_options
+            )
         )
+        cohort = Cohort(files, names, shape.coords, "stride", shape.inner)
+        reader = TrialReader(cohort, shape, form, select, paths if is_frame else None)
+        cohort.read_many(reader.trials, progress)
+        cube = cohort.dataset(units)
+    for name in shape.coords.keys() & shape.labels.keys():
+        values = as_descriptions(cube[name].values.tolist(), form.notation)
+        cube.coords[name] = (shape.coords[name], values)
+    if described is not None:
+        cube = join_subjects(cube, described)
+    for doubt in (*reader.doubts(), *_near_twins(cube, shape.labels)):
+        warnings.warn(doubt, stacklevel=2)
+
     # Paths are not recorded, since they can hold keys and patients' names.
     arguments = {
         "pattern": pattern,
-        "columns": chosen,
+        "columns": shape.columns,
+        "dims": dims,
+        "across": across,
+        "order": order,
+        "sheet": sheet,
+        "variable": variable,
         "units": units,
-        "coords": coords,
+        "coords": shape.coords,
         "missing": missing,
         "delimiter": delimiter,
         "decimal": decimal,
         "encoding": encoding,
+        "header": header,
         "skip_rows": skip_rows,
         "skip_footer": skip_footer,
         "empty_rows": empty_rows,
     }
     history = provenance.history("read_strides", arguments)
-    for variable in cube.data_vars.values():  # so that it survives `cube.stride_time`
-        variable.attrs["history"] = history
+    for series in cube.data_vars.values():  # so that it survives `cube.stride_time`
+        series.attrs["history"] = history
     return cube.assign_attrs(history=history)
+
+
+def _refuse_for_frame(**arguments: Any) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise ValueError(f"{name}={value!r} is for files; leave it out for a DataFrame")
+
+
+def _label_themselves(
+    paths: Any, inner: Sequence[str], storage_options: Mapping[str, Any] | None
+) -> bool:
+    """Whether the files' stems are not needed as labels."""
+    if any(name.casefold() == "subject" for name in inner):
+        return True
+    if not inner or not isinstance(paths, str | os.PathLike):
+        return False
+    with hiding(secrets_in([paths, storage_options])):
+        return find_files(paths, storage_options=storage_options)[0].named
+
+
+def _near_twins(cube: xr.Dataset, fields: Iterable[str]) -> Iterator[str]:
+    """Warnings of labels that differ only in case, since such a slip splits a series in two."""
+    for field in fields:
+        spellings = defaultdict(list)
+        for label in cube.indexes.get(field, ()):
+            spellings[label.casefold()].append(label)
+        if twins := [checks.listed(same) for same in spellings.values() if len(same) > 1]:
+            yield f"{field} has labels that differ only in case, and are kept apart: {some(twins)}"

@@ -11,6 +11,7 @@ from xgait.io.cells import Notation
 from xgait.io.decoding import decode
 from xgait.io.delimiters import detect_delimiter
 from xgait.io.headers import parse_header
+from xgait.io.label_headers import find_labels, heads_wide_table
 from xgait.io.layout import Layout, bare_unit, is_comment
 from xgait.io.rows import SPACES, Row, Rows
 from xgait.io.table import Column, Table, Unreadable
@@ -31,17 +32,20 @@ class TextFormat:
     skip_rows: int | None = None
     skip_footer: int = 0
     empty_rows: str | None = None
+    header: bool | None = None
+    labels: tuple[str | int, ...] = ()
+    """The headers or positions of the columns that hold labels."""
+    across: str | None = None
+    """The dimension of a wide table, whose headers may be numbers."""
 
 
 def parse_text(raw: bytes, form: TextFormat, headers: Collection[str] = ()) -> Table:
     """The table in a file. ``headers`` are those that the caller will look for."""
     text = decode(raw, form.encoding, headers)
     lines, delimiter = _lines_and_delimiter(text, form)
-    layout = Layout(Rows.of(lines, delimiter), form.notation)
+    layout, header_at = find_labels(Layout(Rows.of(lines, delimiter), form.notation), form.labels)
 
-    header, units, start = layout.split({"stride_time", *(parse_header(h).name for h in headers)})
-    if not header and _numbers_the_columns(layout, form.skip_rows):
-        header, start = layout.rows[0], 1
+    header, units, start = _split(layout, header_at, form, headers)
     layout.refuse_strays(start)
     if header:
         line = layout.rows.lines[start - 1 - bool(units)]
@@ -81,6 +85,24 @@ def _lines_and_delimiter(text: str, form: TextFormat) -> tuple[list[str], str]:
     del lines[max(0, len(lines) - form.skip_footer) :]
     delimiter = form.delimiter or (declared[1] if declared else None)
     return lines, delimiter or detect_delimiter(lines, form.notation.decimal)
+
+
+def _split(
+    layout: Layout, header_at: int | None, form: TextFormat, headers: Collection[str]
+) -> tuple[Row, Row, int]:
+    """The header, the row of units below it, and the index of the first row of data."""
+    if form.header is False:
+        return [], [], 0
+    if form.header or header_at is not None:
+        return layout.split_at(header_at or 0)
+    header, units, start = layout.split({"stride_time", *(parse_header(h).name for h in headers)})
+    if form.across:
+        is_title = sum(map(bool, header)) < 2 <= len(layout.numeric)
+        if (is_title or not header) and heads_wide_table(layout, start, form.across):
+            return layout.split_at(start)
+    elif not header and _numbers_the_columns(layout, form.skip_rows):
+        return layout.rows[0], [], 1
+    return header, units, start
 
 
 def _numbers_the_columns(layout: Layout, skip_rows: int | None) -> bool:
