@@ -44,6 +44,7 @@ def read(tmp_path_factory):
         ("007,12/1.2,0.9/1.1,1.0/1.3,", WIDE),
         ("Lab report/007,12/1.2,0.9/1.1,1.0/1.3,", WIDE),
         ("stride,12,007/3,,1.3/1,0.9,1.2/2,1.0,1.1", WIDE),
+        ("stride,007,12/-,-,-/1,1.2,0.9/2,1.1,1.0/3,1.3,", WIDE),
         (",007,12/0,1.2,0.9/1,1.1,1.0/2,1.3,", WIDE),
         ("007 (ms),12 [s]/1200,0.9/1100,1.0/1300,NA", WIDE),
         ("007,12/1200,900/1100,1000/1300,", {**WIDE, "header": True, "units": "ms"}),
@@ -73,6 +74,8 @@ def test_every_layout_gives_the_same_cube(read, text, options):
         ("1,1.2/2,1.1/4,1.0/3,1.1", {}, "line 4.*goes back.*order=0"),
         ("1,1.2/2,1.1/3,1.0/1,1.1/2,1.2", {"columns": 1}, "1 twice"),
         ("0.8,1.2/1.3,1.0/1.4,1.1", WIDE, "line 1.*header=True or header=False"),
+        ("stride,007,S2", WIDE, "line 1.*header="),
+        ("subject,x/007,1.2/S2,1.1", {"dims": ["subject", "pace"]}, "no column 'pace'"),
         ("a,a/1.3,1.0/1.2,1.1", WIDE, "2 columns have the header 'a'"),
         ("a,b,Mean/1.3,1.1,1.2/1.1,1.1,1.1", WIDE, "'Mean'.*summary"),
         ("a,b,note/1.3,1.1,x/1.1,1.1,y", WIDE, "'note'.*words"),
@@ -133,9 +136,9 @@ def test_the_end_of_a_label_is_not_a_unit(read):
     assert "units" not in strides.attrs
 
 
-def test_labels_that_differ_only_in_case_are_pointed_out(read):
-    with pytest.warns(UserWarning, match="'S1', 's1'"):
-        read("subject,x/S1,1.2/s1,1.1/S1,1.0", **LONG)
+def test_labels_that_look_alike_are_pointed_out(read):
+    with pytest.warns(UserWarning, match=r"'S1', 's1', 'S1\.'"):
+        read("subject,x/S1,1.2/s1,1.1/S1.,1.0", **LONG)
 
 
 def test_columns_that_describe_a_subject_become_coordinates(read):
@@ -204,3 +207,11 @@ def test_any_cube_comes_back_from_shuffled_long_and_wide_tables(read, seed, in_m
         source, reader = (table, xgait.read_strides) if in_memory else (table.to_csv(), read)
         strides = reader(source, order="stride", **options).stride_time
         assert_array_equal(strides.transpose("subject", "pace", "stride"), cube)
+
+
+def test_files_of_a_single_row_are_labelled_by_their_names(tmp_path):
+    (tmp_path / "walk_007.csv").write_text("1.2,1.1,1.3\n")
+    (tmp_path / "walk_12.csv").write_text("0.9,1.0,NaN\n")
+    assert_array_equal(
+        xgait.read_strides(tmp_path, pattern="walk_{subject}.csv").stride_time, WALKS
+    )

@@ -69,6 +69,7 @@ def test_a_table_needs_no_numbers_and_may_have_blanks(join):
         ("id,age,sex\n007,70,f\n12,m\n", "line 3: 2 cells for 3 headers"),
         ("id,Age,age\n007,70,70\n12,40,40\n", "no name of its own"),
         ("id,stride time\n007,1.1\n12,1.0\n", "'stride_time' that differs"),
+        (",code,age\n1,007,70\n2,12,40\n", "may number the rows"),
         ("", "no header"),
     ],
 )

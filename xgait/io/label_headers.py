@@ -23,11 +23,11 @@ def find_labels(layout: Layout, labels: Sequence[str | int]) -> tuple[Layout, in
         names = [parse_header(cell).name for cell in row]
         # 'Subject,12' above the table is a setting, whatever its width.
         is_setting = len(row) == 2 and layout.notation.kind(row[1]) == "number"
-        if len(row) >= layout.width - 1 and not is_setting and set(wanted) <= set(names):
-            if sum(map(bool, row)) < min(layout.width - 1, len(wanted) + 2):
-                continue
+        is_title = sum(map(bool, row)) < min(layout.width - 1, len(wanted) + 2)
+        found = [names.index(name) for name in wanted if name in names]
+        if found and len(row) >= layout.width - 1 and not (is_setting or is_title):
             row_names = len(row) == layout.width - 1
-            positions += [names.index(name) + row_names for name in wanted]
+            positions += [at + row_names for at in found]
             return replace(layout, labels=positions), index
     return replace(layout, labels=positions), None
 
@@ -43,7 +43,7 @@ def heads_wide_table(layout: Layout, start: int, across: str) -> bool:
         serial = len(numbers) > 2 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
         if serial or "word" in kinds.values() or not any(map(str.isdecimal, beneath)):
             return True
-    if across == "stride" or not below:
+    if across == "stride":
         return False
     raise Unreadable(
         f"line {layout.rows.lines[start]}: {', '.join(first[:4])} may label the columns or be "

@@ -167,6 +167,8 @@ class Layout:
 
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if bare_unit(cell)]
+    if not cells:  # dashes, for columns without a unit
+        return len(row) > 1
     units = [cell for cell in cells if parse_unit(bare_unit(cell)) or cell.strip()[0] in "(["]
     return 2 * len(units) > len(cells)
 

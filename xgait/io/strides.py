@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -264,10 +265,10 @@ def _label_themselves(
 
 
 def _near_twins(cube: xr.Dataset, fields: Iterable[str]) -> Iterator[str]:
-    """Warnings of labels that differ only in case, since such a slip splits a series in two."""
+    """Warnings of labels that nearly agree, since a slip in typing splits a series in two."""
     for field in fields:
         spellings = defaultdict(list)
         for label in cube.indexes.get(field, ()):
-            spellings[label.casefold()].append(label)
+            spellings[unicodedata.normalize("NFKC", label).casefold().strip(".,;:")].append(label)
         if twins := [checks.listed(same) for same in spellings.values() if len(same) > 1]:
-            yield f"{field} has labels that differ only in case, and are kept apart: {some(twins)}"
+            yield f"{field} has labels that look alike, but are kept apart: {some(twins)}"

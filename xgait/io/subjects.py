@@ -81,6 +81,9 @@ def _coordinates(table: Table, dims: Sequence[str], notation: Notation, typed: b
     names = [header.name for header in headers]
     dim, key = _key_column(names, dims)
     labels = [as_label(cell) for cell in table.columns[key].cells]
+    # Row numbers would match numbered subjects, and perhaps the wrong ones.
+    if not names[key] and all(map(str.isdecimal, labels)) and not has_codes(labels):
+        raise Unreadable(f"column {key} may number the rows; head the column of labels {dim!r}")
     if "" in labels:
         line = table.lines[labels.index("")]
         raise Unreadable(f"line {line} has no {dim} in {table.describe(key)}; correct or delete it")
@@ -112,7 +115,6 @@ def _key_column(names: Sequence[str], dims: Sequence[str]) -> tuple[str, int]:
             f"the cube has no dimension 'subject', and no header names one of "
             f"({checks.listed(dims)}); head the column of labels with its dimension"
         )
-    # Row names that count 1, 2, 3 would match numbered subjects, and perhaps the wrong ones.
     identifying = [at for at, name in enumerate(names) if name == "id" or PERSON.fullmatch(name)]
     return "subject", identifying[0] if identifying and not names[0] else 0
 
