@@ -1,20 +1,30 @@
-"""Print xgait's CPU time per series beside its peers': ``python -m tests.benchmarks``."""
+"""Measure xgait beside its peers, and its other costs: ``python -m tests.benchmarks``."""
 
 import argparse
+import warnings
 
-from tests.benchmarks.harness import all_races, machine, markdown, run
+from tests.benchmarks.harness import all_figures, all_races, machine, markdown, run
 
 
 def main():
-    races = all_races()
+    races, figures = all_races(), all_figures()
+    known = [*races, *figures]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", help=f"any of {', '.join(races)}; all by default")
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(known)}; all by default")
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
-    if unknown := set(options.names) - set(races):
-        parser.error(f"no benchmark named {', '.join(unknown)}; there are {', '.join(races)}")
-    print(machine(), end="\n\n")
-    print(markdown([run(races[name](1.0), options.repeats) for name in options.names or races]))
+    names = options.names or known
+    if unknown := set(names) - set(known):
+        parser.error(f"no benchmark named {', '.join(unknown)}; there are {', '.join(known)}")
+
+    warnings.simplefilter("ignore")
+    print(machine())
+    if chosen := [races[name] for name in names if name in races]:
+        print("\n" + markdown([run(build(1.0), options.repeats) for build in chosen]), flush=True)
+    rows = [row for name in names if name in figures for row in figures[name](1.0)]
+    if rows:
+        headers = ("what", "measured", "target")
+        print("\n" + markdown([dict(zip(headers, row, strict=True)) for row in rows]))
 
 
 if __name__ == "__main__":

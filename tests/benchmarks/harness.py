@@ -39,10 +39,19 @@ def race(function):
     return function
 
 
+def _modules(folder):
+    found = pkgutil.iter_modules([str(Path(__file__).with_name(folder))])
+    return {item.name: import_module(f"tests.benchmarks.{folder}.{item.name}") for item in found}
+
+
 def all_races():
-    for module in pkgutil.iter_modules([str(Path(__file__).with_name("races"))]):
-        import_module(f"tests.benchmarks.races.{module.name}")
+    _modules("races")
     return RACES
+
+
+def all_figures():
+    """Functions that take a share of the full size, and yield (what, measured, target)."""
+    return {name: module.figures for name, module in _modules("figures").items()}
 
 
 def share_of(full, share):
@@ -58,6 +67,28 @@ def cpu_per_series(side):
     start = time.process_time()
     count = len(side())
     return (time.process_time() - start) / count
+
+
+def _elapsed(job):
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def wall_time(job, share, repeats=5):
+    job()
+    return statistics.median(_elapsed(job) for _ in range(max(1, round(repeats * share))))
+
+
+def wall_ratio(first, second, share):
+    """The time of one job over another's, run turn and turn about."""
+    first(), second()
+    return spread([_elapsed(first) / _elapsed(second) for _ in range(max(1, round(7 * share)))], 2)
+
+
+def spread(ratios, digits):
+    middle, low, high = statistics.median(ratios), min(ratios), max(ratios)
+    return f"{middle:,.{digits}f}× ({low:,.{digits}f}–{high:,.{digits}f})"
 
 
 def run(contest, repeats):
@@ -78,7 +109,7 @@ def run(contest, repeats):
         "peer": contest.peer,
         "xgait": duration(ours),
         "peer's time": duration(theirs),
-        "ratio (range)": f"{statistics.median(ratios):.1f}× ({min(ratios):.1f}–{max(ratios):.1f})",
+        "ratio (range)": spread(ratios, 1 if min(ratios) < 20 else 0),
         "floor": f"{contest.floor:g}×" if contest.floor else "",
         "differ by": f"{difference:.0e}",
     }
@@ -99,6 +130,10 @@ def machine():
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     names = [line.split(": ")[1] for line in lines if line.startswith("model name")]
     wide = ", AVX-512" if any("avx512f" in line for line in lines) else ""
-    versions = ", ".join(f"{name} {metadata.version(name)}" for name in ("numba", "numpy", "xarray"))
+    versions = ", ".join(
+        f"{name} {metadata.version(name)}" for name in ("numba", "numpy", "xarray")
+    )
     processor = names[0] if names else platform.processor()
-    return f"{processor}{wide}, {os.cpu_count()} cores; Python {platform.python_version()}, {versions}"
+    return (
+        f"{processor}{wide}, {os.cpu_count()} cores; Python {platform.python_version()}, {versions}"
+    )

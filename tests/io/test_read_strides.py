@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import loadmat
 
 import xgait
-from tests.benchmarks.reading import measure_reading
 from xgait.io.files import MAX_FILE_BYTES
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -236,5 +235,19 @@ def test_the_cued_walks_load_in_one_call(data):
         assert_array_equal(walk, loadmat(path)["SI"][:, 1])
 
 
-def test_the_benchmark_runs():
-    assert {len(row) for row in measure_reading(files=3, strides=5, repeats=1)} == {3}
+def test_a_row_of_numbers_in_a_workbook_is_not_read_in_a_notation(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append([1.052, 1.061, 0.998, 1.1])
+    book.save(tmp_path / "S1.xlsx")
+    strides = xgait.read_strides(tmp_path / "S1.xlsx", decimal=",").stride_time
+    assert strides.values.ravel().tolist() == [1.052, 1.061, 0.998, 1.1]
+
+
+def test_labels_in_a_guessed_code_page_are_not_trusted_in_silence(tmp_path):
+    rows = [f"{name},1.{digit}" for name in ("Иван", "Ольга") for digit in (1, 3, 2, 4)]
+    file = tmp_path / "walks.csv"
+    file.write_bytes("\n".join(["subject,time", *rows]).encode("cp1251"))
+    with pytest.warns(UserWarning, match="pass encoding="):
+        assert xgait.read_strides(file, dims="subject").sizes["subject"] == 2
+    named = xgait.read_strides(file, dims="subject", encoding="cp1251")
+    assert named.subject.values.tolist() == ["Иван", "Ольга"]

@@ -11,7 +11,6 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 import xgait
-from tests.benchmarks.inference_anova import time_bayes_anova
 from tests.helpers import statuses
 from xgait.stats import anova_integral
 from xgait.stats.bayes_anova import _in_words
@@ -200,5 +199,8 @@ def test_an_impossible_analysis_names_the_cause(data, within, options, message):
         data.gait.bayes_anova(within, **options)
 
 
-def test_the_benchmark_reaches_one_percent():
-    assert time_bayes_anova(repeats=1)["error"] < 0.01
+def test_thirty_subjects_in_four_conditions_come_out_to_one_percent():
+    noise = np.random.default_rng(1).normal(0, 0.05, (30, 2, 3))
+    values = noise[..., :2] + noise[..., 2:] + [0.85, 0.80]
+    alpha = xr.DataArray(values, dims=("subject", "mode", "surface"))
+    assert alpha.gait.bayes_anova(["mode", "surface"]).error.max() < 0.01

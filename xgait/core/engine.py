@@ -123,7 +123,7 @@ def apply_kernel(
 
     variables = each_variable(obj, dim, measure_array)
     labels.refuse_clashes(obj, core, [*variables, *coords])
-    return xr.Dataset(variables, labels.coords_without(obj, core)).assign_coords(coords)
+    return xr.Dataset(variables, labels.coords_without(obj, core, axes))
 
 
 def each_variable(

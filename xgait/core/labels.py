@@ -26,14 +26,18 @@ def numeric_variables(
     return found
 
 
-def coords_without(obj: xr.DataArray | xr.Dataset, dims: Collection[Hashable]) -> xr.Coordinates:
-    """The coordinates, with their indexes, that lie along none of ``dims``."""
+def coords_without(
+    obj: xr.DataArray | xr.Dataset, dims: Collection[Hashable], axes: Iterable[xr.Variable] = ()
+) -> xr.Coordinates:
+    """The coordinates, with their indexes, that lie along none of ``dims``, and new ``axes``."""
     kept = {
         name: variable
         for name, variable in obj.coords.variables.items()
         if not any(dim in dims for dim in variable.dims)
     }
-    return xr.Coordinates(kept, {name: obj.xindexes[name] for name in kept if name in obj.xindexes})
+    indexes = {name: index for name, index in obj.xindexes.items() if name in kept} if kept else {}
+    new = xr.Coordinates({variable.dims[0]: variable for variable in axes})
+    return xr.Coordinates({**kept, **new.variables}, {**indexes, **new.xindexes})
 
 
 def refuse_clashes(

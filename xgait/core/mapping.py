@@ -7,6 +7,8 @@ import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 import numpy as np
@@ -67,15 +69,12 @@ def map_series(
     # Stand-in names let a result's dimension share its name, but not its size, with an input's.
     stand_ins = [[f"__{i}_{j}" for j in range(len(shape))] for i, shape in enumerate(shapes)]
     own_cores = [[f"__in{i}_{j}" for j in range(len(core))] for i, core in enumerate(cores)]
-    sizes = dict(zip(sum(stand_ins, []), sum(shapes, ()), strict=True))  # noqa: RUF017
     results = xr.apply_ufunc(
-        task,
+        task.lazily if lazy else task,
         *map(_renamed, variables, cores, own_cores),
         input_core_dims=own_cores,
         output_core_dims=stand_ins,
-        dask="parallelized",
-        output_dtypes=dtypes,
-        dask_gufunc_kwargs={"output_sizes": sizes, "allow_rechunk": False},
+        dask="allowed",
         keep_attrs=False,
     )
     results = results if len(outputs) > 1 else [results]
@@ -133,11 +132,35 @@ class _Task:
     slab: int
     seconds: float  # 0 under dask, which brings its own threads
 
-    @property
-    def __name__(self) -> str:
-        return "xgait"
+    def lazily(self, *arrays: Any) -> Any:
+        """The same as a dask graph. dask's own ``apply_gufunc`` would copy every chunk first."""
+        from dask.array import blockwise
+
+        splits = [array.ndim - rank for array, rank in zip(arrays, self.core_ranks, strict=True)]
+        loop, indexed = [f"loop{axis}" for axis in range(max(splits))], []
+        for number, (array, at) in enumerate(zip(arrays, splits, strict=True)):
+            core = [f"core{number}_{axis}" for axis in range(at, array.ndim)]
+            indexed += [array, [*loop[len(loop) - at :], *core]]
+        packed = blockwise(self._on_chunks, loop, *indexed, token="xgait", meta=np.empty(0))
+
+        def unpacked(number: int) -> Any:
+            own = {f"own{axis}": size for axis, size in enumerate(self.shapes[number])}
+            meta = np.empty(0, self.dtypes[number])
+            return blockwise(
+                getitem, [*loop, *own], packed, loop, number, None, new_axes=own, meta=meta
+            )
+
+        return _one_or_all([unpacked(number) for number in range(len(self.shapes))])
+
+    def _on_chunks(self, *chunks: Any) -> list[NDArray[Any]]:
+        # dask wraps a chunk in one list for each core dimension.
+        ranked = zip(chunks, self.core_ranks, strict=True)
+        return self._run([np.asarray(reduce(getitem, [0] * rank, chunk)) for chunk, rank in ranked])
 
     def __call__(self, *arrays: NDArray[Any]) -> Any:
+        return _one_or_all(self._run(arrays))
+
+    def _run(self, arrays: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
         splits = [array.ndim - rank for array, rank in zip(arrays, self.core_ranks, strict=True)]
         parts = [(a.shape[:at], a.shape[at:]) for a, at in zip(arrays, splits, strict=True)]
         outer = np.broadcast_shapes(*(loop for loop, _ in parts))
@@ -160,8 +183,11 @@ class _Task:
         size = max(1, min(self.slab, -(-count // threads)))
         slabs = [slice(start, start + size) for start in range(0, count, size)]
         _run_all(run, slabs, threads, long=count * self.seconds > _WORTH_A_BAR_SECONDS)
-        shaped = tuple(result.reshape(outer + result.shape[1:]) for result in results)
-        return shaped if len(shaped) > 1 else shaped[0]
+        return [result.reshape(outer + result.shape[1:]) for result in results]
+
+
+def _one_or_all(results: list[Any]) -> Any:
+    return tuple(results) if len(results) > 1 else results[0]
 
 
 def _run_all(run: Callable[[slice], None], slabs: list[slice], threads: int, long: bool) -> None:

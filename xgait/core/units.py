@@ -134,7 +134,8 @@ def computable(result: Labelled) -> Labelled:
     For those, counts and flags become dimensionless Quantities too. If there are other bare
     arrays, such as chunked text, the units move inside the chunks and show once computed.
     """
-    if "pint" not in sys.modules:
+    arrays = [result] if isinstance(result, xr.DataArray) else result.variables.values()
+    if all(registry_of(array) is None for array in arrays):
         return result
     whole = result.to_dataset(name=_ARRAY) if isinstance(result, xr.DataArray) else result
     lazy = {name: item for name, item in whole.variables.items() if item.chunks is not None}

@@ -98,9 +98,13 @@ def upright(table: Table) -> Table:
     """The table itself, or as a column if it is a single row of values."""
     if len(table.lines) > 1 or len(table.columns) < 3 or any(c.header for c in table.columns[1:]):
         return table
-    cells = [str(column.cells[0]) for column in table.columns]
-    if not cells[-1].strip():  # a delimiter at the end of the line
-        cells.pop()
+    cells: list[str] | NDArray[np.float64]
+    if all(isinstance(column.cells, np.ndarray) for column in table.columns):
+        cells = np.array([column.cells[0] for column in table.columns])  # no notation applies
+    else:
+        cells = [str(column.cells[0]) for column in table.columns]
+        if not cells[-1].strip():  # a delimiter at the end of the line
+            cells.pop()
     return Table([Column(table.columns[0].header, cells)], [table.lines[0]] * len(cells))
 
 

@@ -6,6 +6,7 @@ import codecs
 import re
 from collections.abc import Collection
 
+from xgait.core.status import warn
 from xgait.io.table import Unreadable
 
 _MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
@@ -16,6 +17,7 @@ _MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
     codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 932, 936, 949, 950)]
+_HEADER_LINES = 5  # words on more lines than this are likely to be labels
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 
 
@@ -34,7 +36,13 @@ def decode(raw: bytes, encoding: str | None = None, headers: Collection[str] = (
                 f"byte {error.start} is not valid {encoding}; "
                 "the file is cut short, or needs another encoding="
             ) from None
-        text = raw.decode(_code_page(raw, headers), errors="replace")
+        page = _code_page(raw, headers)
+        text = raw.decode(page, errors="backslashreplace")  # so that labels stay distinct
+        if sum(not line.isascii() for line in text.splitlines()) > _HEADER_LINES:
+            warn(
+                f"a file is not UTF-8 and was read as {page}, which is a guess; if its labels "
+                "look wrong, pass encoding="
+            )
     if _BINARY.search(text, 0, 1024):
         raise Unreadable("is not delimited text; save it as CSV, or leave it out with exclude=")
     if "\r" in text:  # CR CR LF is what Python's csv module leaves on Windows

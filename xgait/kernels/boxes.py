@@ -10,7 +10,9 @@ from __future__ import annotations
 import math
 
 from xgait.kernels.jit import Matrix, inline, step
-from xgait.kernels.lanes import Lanes, fma, load, splat, store
+from xgait.kernels.lanes import Lanes, bits, fma, load, splat, store, where
+
+_LEAST_SHARE = 1e-4  # so that at most four of sixteen digits are lost
 
 
 @step
@@ -56,6 +58,31 @@ def detrend_box(
 
 
 @inline
+def box_squares(
+    series: Matrix, start: int, size: int, order: int, mean: Lanes, basis: Matrix, scratch: Matrix
+) -> Lanes:
+    """The sum of squares of `detrend_box`, mostly in one pass where that takes two."""
+    if order != 1:
+        return detrend_box(series, start, size, order, mean, basis, scratch)
+    level = load(series, start + 1)
+    profile = area = moment = odd = even = splat(0.0)
+    for index in range(start + 2, start + size):  # the first two points are zero
+        profile += load(series, index) - level
+        area += profile
+        moment += area
+        odd, even = even, fma(profile, profile, odd)  # two sums, so neither waits for the other
+    tilt, total = fma(area, (size + 1) / 2, -moment), odd + even
+    about_mean = fma(area * (-1 / size), area, total)
+    left = fma(tilt * (-12 / (size * (size * size - 1.0))), tilt, about_mean)
+
+    # (total - explained) cancels where the line explains nearly all. Those lanes take two passes.
+    doubtful = left < _LEAST_SHARE * total
+    if bits(doubtful):
+        return where(doubtful, _remove_line(series, start, size, scratch), left)
+    return left
+
+
+@inline
 def _remove_line(series: Matrix, start: int, size: int, residual: Matrix) -> Lanes:
     level = load(series, start + 1)
     profile = area = moment = splat(0.0)
@@ -70,14 +97,13 @@ def _remove_line(series: Matrix, start: int, size: int, residual: Matrix) -> Lan
     offset = area * (1 / size) - slope * centre
 
     # Squaring the residuals themselves avoids the cancellation in (total - explained).
-    # Two sums, of odd and even points, so that neither waits for the other.
-    squares = others = time = splat(0.0)
+    squares = time = splat(0.0)
     for index in range(size):
         distance = load(residual, index) - fma(slope, time, offset)
-        squares, others = others, fma(distance, distance, squares)
+        squares = fma(distance, distance, squares)
         store(residual, index, distance)
         time += 1.0
-    return squares + others
+    return squares
 
 
 @step

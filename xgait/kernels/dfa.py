@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import detrend_box, fill_polynomials, lane_means
+from xgait.kernels.boxes import box_squares, fill_polynomials, lane_means
 from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, lane, rows, splat, where
@@ -38,7 +38,7 @@ def _mean_square(
     """F(n) squared, from the whole boxes that fit each lane's own length."""
     squares = points = splat(0.0)
     for start in range(0, longest - size + 1, size):
-        box = detrend_box(series, start, size, order, mean, basis, residual)
+        box = box_squares(series, start, size, order, mean, basis, residual)
         inside = lengths >= start + size
         squares += where(inside, box, 0.0)
         points += where(inside, size, 0.0)
@@ -46,15 +46,15 @@ def _mean_square(
 
 
 @step
-def _log_points(series: Vector, scales: Integers, curve: Vector, x: Vector, y: Vector) -> int:
-    """Put log10 n and log10 F(n) in x and y and count them; -1 if some F is only rounding error."""
+def _log_points(series: Vector, scales: Integers, curve: Vector, y: Vector) -> int:
+    """Put each log10 F(n) in y and count them; -1 if some F is only rounding error."""
     low, high = extremes(series)
     used = 0
     while used < scales.size and not np.isnan(curve[used]):
         size = scales[used]
         if curve[used] <= 4e-15 * (math.sqrt(size) * max(-low, high) + size * (high - low)):
             return -1
-        x[used], y[used] = math.log10(size), math.log10(curve[used])
+        y[used] = math.log(curve[used]) / math.log(10)
         used += 1
     return used
 
@@ -98,7 +98,9 @@ def dfa(
     length = values.shape[1]
     series, residual = rows(length), rows(length)
     basis = np.empty((order + 1, length))
-    x, y = np.empty(scales.size), np.empty(scales.size)
+    log_scales, x, y = np.empty(scales.size), np.empty(scales.size), np.empty(scales.size)
+    for column, size in enumerate(scales):
+        log_scales[column] = math.log10(size)
     share = 0.5 if forward and backward else 1.0
 
     for first in range(0, counts.size, WIDTH):
@@ -121,7 +123,8 @@ def dfa(
         for row in range(first, first + members):
             for column in range(scales.size):
                 fluctuation[row, column] = math.sqrt(fluctuation[row, column])
-            used = _log_points(values[row, : counts[row]], scales, fluctuation[row], x, y)
+                x[column] = log_scales[column]
+            used = _log_points(values[row, : counts[row]], scales, fluctuation[row], y)
             if bins and used > 0:
                 used = _average_in_bins(x, y, used, longest_box(counts[row], fraction, cap), bins)
             if used < min_points:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import hashlib
 import re
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, update_wrapper
 from pathlib import Path
 from types import FunctionType
@@ -30,13 +32,13 @@ _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No fastmath: it makes isnan(nan) false and lets results depend on how a loop was vectorised.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+COMPILE_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _building = threading.RLock()
 
 
 def step(function: Function) -> Function:
     """Compile a helper into the kernels that call it."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, numba.njit(**COMPILE_OPTIONS)(function))
 
 
 def inline(function: Function) -> Function:
@@ -44,7 +46,7 @@ def inline(function: Function) -> Function:
 
     It skips numba's atomic reference counting, so it cannot make or return an array.
     """
-    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **COMPILE_OPTIONS)(function))
 
 
 class Kernel:
@@ -65,7 +67,7 @@ class Kernel:
         return self.body.__name__  # by reference, so that a worker builds its own copy once
 
     def __call__(self, *arguments: Any) -> None:
-        for argument, kind in zip(arguments, _signature(self.body), strict=True):
+        for argument, kind in zip(arguments, kernel_signature(self.body), strict=True):
             if isinstance(kind, types.Array) and not _matches(argument, kind):
                 # NumPy would pass strides that the body ignores, or a copy that loses its writes.
                 raise TypeError(f"kernel {self.body.__name__} needs {kind}, got {argument!r}")
@@ -93,14 +95,14 @@ def _matches(array: Any, kind: Any) -> bool:
 
 
 @cache
-def _signature(body: FunctionType) -> tuple[Any, ...]:
+def kernel_signature(body: FunctionType) -> tuple[Any, ...]:
     hints = get_type_hints(body, include_extras=True)
     hints.pop("return", None)
     return tuple(_SCALARS.get(hint) or hint.__metadata__[0] for hint in hints.values())
 
 
 def _build_gufunc(body: FunctionType) -> Callable[..., Any]:
-    signature = _signature(body)
+    signature = kernel_signature(body)
     names = [f"a{position}" for position in range(len(signature))]
     cores = [
         "(" + ",".join(f"{name}_{axis}" for axis in range(getattr(kind, "ndim", 0))) + ")"
@@ -120,13 +122,30 @@ def _build_gufunc(body: FunctionType) -> Callable[..., Any]:
 def _compile_body(body: FunctionType) -> Any:
     # numba checks only the body's own file for changes. Naming the cache entry after all the
     # sources that it can call means that an edit or an upgrade never runs stale code.
-    body.__qualname__ = f"{body.__name__}_{source_digest(Path(body.__code__.co_filename))}"
-    options = {**_OPTIONS, "no_cpython_wrapper": True}
+    source = Path(body.__code__.co_filename)
+    body.__qualname__ = f"{body.__name__}_{source_digest(source)}"
+    options = {**COMPILE_OPTIONS, "no_cpython_wrapper": True}
     try:
         dispatcher = numba.njit(cache=True, **options)(body)
     except RuntimeError:  # no folder can be written to
         dispatcher = numba.njit(**options)(body)
-    return dispatcher.get_compile_result(types.none(*_signature(body)))
+    with _taking_turns(source):
+        return dispatcher.get_compile_result(types.none(*kernel_signature(body)))
+
+
+@contextmanager
+def _taking_turns(source: Path) -> Iterator[None]:
+    """Wait while another process compiles from this file, so as to load its work, not repeat it."""
+    with source.open() as file:
+        with suppress(ImportError, OSError):  # without locks, each process compiles for itself
+            import fcntl
+
+            for _ in range(600):  # a stopped process must not hold the others up for ever
+                with suppress(BlockingIOError):
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.05)
+        yield
 
 
 def source_digest(file: Path) -> str:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import detrend_box, fill_polynomials, lane_means
+from xgait.kernels.boxes import box_squares, fill_polynomials, lane_means
 from xgait.kernels.flat_runs import count_flat_blocks, count_nearly_flat
 from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, kernel, step
@@ -34,7 +34,7 @@ def _box_fluctuations(
     """The root mean square of each box, 0 beyond a lane's length; and how many boxes each has."""
     count = splat(0.0)
     for number in range(boxes):
-        squares = detrend_box(series, number * size, size, order, mean, basis, residual)
+        squares = box_squares(series, number * size, size, order, mean, basis, residual)
         inside = lengths >= (number + 1) * size
         store(out, number, where(inside, sqrt(squares * (1 / size)), 0.0))
         count += where(inside, 1.0, 0.0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, kernel, step
+from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.lanes import WIDTH, lane, load, maximum, minimum, splat, total
 from xgait.kernels.status import Status
 
@@ -29,7 +29,7 @@ def extremes(series: Vector) -> tuple[float, float]:
     return low + poison, high + poison
 
 
-@step
+@inline
 def _missing(channels: Matrix, index: int) -> bool:
     missing = False
     for channel in range(channels.shape[0]):

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from xgait.kernels.jit import Cube, Integers, Keys, Vector, inline, kernel, step
+from xgait.kernels.lanes import WIDTH, bits, load
+from xgait.kernels.screen import extremes
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 # Differences this far below a series' range are ties, which a change of unit could make or break.
@@ -47,14 +49,14 @@ def stream_keys(values: Cube, counts: Integers, seed: int, keys: Keys) -> None:
     """
     for row in range(counts.size):
         series = values[row, 0, : counts[row]]
-        low = high = series[0]
-        for value in series:
-            low, high = min(low, value), max(high, value)
+        low, high = extremes(series)
         tie = _TIE * (high - low)
-        key, pattern = draw(np.uint64(seed), series.size), 0
-        for index in range(1, series.size):
-            change = series[index] - series[index - 1]
-            pattern = 4 * pattern + 2 * (change > tie) + (change < -tie)
-            if index % 30 == 0:
-                key, pattern = draw(key, pattern), 0
-        keys[row] = draw(key, pattern)
+        key = draw(np.uint64(seed), series.size)
+        whole = (series.size - 1) // WIDTH * WIDTH
+        for index in range(0, whole, WIDTH):
+            changes = load(series, index + 1) - load(series, index)
+            key = draw(key, bits(changes > tie) << WIDTH | bits(changes < -tie))
+        for index in range(whole, series.size - 1):
+            change = series[index + 1] - series[index]
+            key = draw(key, 2 * (change > tie) + (change < -tie))
+        keys[row] = key

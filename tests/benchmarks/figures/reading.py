@@ -9,10 +9,15 @@ import numpy as np
 import pandas as pd
 
 import xgait
+from tests.benchmarks.harness import share_of
 
 
-def measure_reading(files=1000, strides=1000, repeats=3):
-    """What was measured, the figure and its target, as rows of text."""
+def figures(share):
+    files, strides, repeats = (
+        share_of(1000, share),
+        max(5, share_of(1000, share)),
+        share_of(3, share),
+    )
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
@@ -20,7 +25,7 @@ def measure_reading(files=1000, strides=1000, repeats=3):
             folder = _write_files(root / columns, files, strides, counted)
             ratio = _against_pandas(folder, repeats)
             what = f"{files:,} files of {columns}, against a pandas.read_csv loop"
-            rows.append((what, f"{ratio:.2f} times", "at most 2 times"))
+            rows.append((what, f"{ratio:.2f}×", "at most 2×"))
 
         few = max(2, files // 10)
         for layout, write, options in (
@@ -32,7 +37,7 @@ def measure_reading(files=1000, strides=1000, repeats=3):
             small, large = (np.array(_cost(path, options, repeats)) for path in paths)
             for cost, growth in zip(("time", "peak memory"), large / small, strict=True):
                 what = f"{cost} for {10 * few:,} series in {layout}, against {few:,}"
-                rows.append((what, f"{growth:.1f} times", "about 10 times"))
+                rows.append((what, f"{growth:.1f}×", "about 10×"))
     return rows
 
 

@@ -40,7 +40,8 @@ def figures(share):
         return
     small = share_of(20_000, share)
     xgait.simulate.cohort(2, seed=0).chunk().gait.summary().compute()  # so that no job compiles
-    for chunks in {"subject": 2000}, {"subject": 5000, "stride": 100}:
+    layouts = [{"subject": 2000}, {"subject": 5000, "stride": 100}]
+    for chunks in layouts if share == 1 else layouts[1:]:
         layout = " × ".join(f"{size:,} {dim}s" for dim, size in chunks.items())
         (peak, seconds, tasks), large = job(small, chunks), job(10 * small, chunks)
         what = f"{small:,} → {10 * small:,} series, in chunks of {layout}"
