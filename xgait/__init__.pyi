@@ -1,6 +1,9 @@
+from . import datasets as datasets
 from . import simulate as simulate
 from .core.status import FlaggedSeriesWarning as FlaggedSeriesWarning
+from .io.events import read_events as read_events
 from .io.series import from_series as from_series
+from .io.signals import read_signals as read_signals
 from .io.store import open_zarr as open_zarr
 from .io.store import to_zarr as to_zarr
 from .io.strides import read_strides as read_strides
@@ -32,5 +35,12 @@ from .prepare.retime import retime as retime
 from .prepare.surrogates import surrogates as surrogates
 from .prepare.truncate import truncate as truncate
 from .prepare.windows import windows as windows
+from .stats.bayes_anova import bayes_anova as bayes_anova
+from .stats.compare import compare as compare
+from .stats.correlate import correlate as correlate
+from .stats.mixed_model import mixed_model as mixed_model
+from .stats.observed_power import observed_power as observed_power
+from .stats.power import power as power
+from .stats.power import sample_size as sample_size
 
 __version__: str
