@@ -92,7 +92,7 @@ CASES = _SPECIAL + [
 ]
 
 
-def walk(seed, n, rhythm):
+def walk(seed, n=LENGTH, rhythm=Case.rhythm):
     """Stride times with a little memory and a slow rhythm, which every measure can take."""
     noise = np.random.default_rng(seed).normal(size=n + 3)
     smooth = np.convolve(noise, [1.0, 0.3, 0.15, 0.1], "valid")
