@@ -5,6 +5,8 @@ import warnings
 
 from tests.benchmarks.harness import all_figures, all_races, machine, markdown, run
 
+HEADERS = ("what", "measured", "target")
+
 
 def main():
     races, figures = all_races(), all_figures()
@@ -21,10 +23,10 @@ def main():
     print(machine())
     if chosen := [races[name] for name in names if name in races]:
         print("\n" + markdown([run(build(1.0), options.repeats) for build in chosen]), flush=True)
-    rows = [row for name in names if name in figures for row in figures[name](1.0)]
-    if rows:
-        headers = ("what", "measured", "target")
-        print("\n" + markdown([dict(zip(headers, row, strict=True)) for row in rows]))
+    for name in filter(figures.__contains__, names):
+        rows = [dict(zip(HEADERS, row, strict=True)) for row in figures[name](1.0)]
+        if rows:
+            print("\n" + markdown(rows), flush=True)
 
 
 if __name__ == "__main__":

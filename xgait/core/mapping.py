@@ -19,7 +19,7 @@ from xgait.core import progress
 
 # A slab is what one call of a kernel gets: small enough to stay in cache and to let Ctrl-C
 # through, large enough to hide Python's overhead. A chunk is what one dask task gets.
-_SLAB_BYTES, _SLAB_SECONDS = 2**21, 0.05
+_SLAB_BYTES, _SLAB_SECONDS = 2**23, 0.05
 _CHUNK_BYTES, _CHUNK_SECONDS = 2**25, 5.0
 _WORTH_THREADS_SECONDS, _WORTH_A_BAR_SECONDS = 0.004, 0.2
 _VECTOR = 8

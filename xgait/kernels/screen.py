@@ -48,25 +48,44 @@ def _unpadded(channels: Matrix) -> tuple[int, int]:
 
 
 @step
-def _close_up(channels: Matrix, start: int, stop: int, clean: Matrix) -> int:
+def _close_up(channels: Matrix, length: int) -> int:
     count = 0
-    for index in range(start, stop):
+    for index in range(length):
         if not _missing(channels, index):
             for channel in range(channels.shape[0]):
-                clean[channel, count] = channels[channel, index]
+                channels[channel, count] = channels[channel, index]
             count += 1
     return count
 
 
 @step
-def _inspect(channels: Matrix, start: int, stop: int) -> tuple[bool, bool]:
+def _inspect(channels: Matrix, length: int) -> tuple[bool, bool]:
     """Whether all values are finite, and whether any channel is constant."""
     finite, constant = True, False
     for channel in range(channels.shape[0]):
-        low, high = extremes(channels[channel, start:stop])
+        low, high = extremes(channels[channel, :length])
         finite &= not np.isnan(low)
         constant |= high - low <= _CONSTANT * max(abs(low), abs(high))
     return finite, constant
+
+
+@step
+def _shortest_first(values: Cube, join: bool, lengths: Integers) -> Integers:
+    """The rows in order of the length that they will have if they are good: a counting sort."""
+    slots = np.zeros(values.shape[2] + 2, np.int64)
+    for row in range(lengths.size):
+        start, stop = _unpadded(values[row])
+        lengths[row] = stop - start
+        for index in range(start, stop if join else start):
+            lengths[row] -= _missing(values[row], index)
+        slots[lengths[row] + 1] += 1
+    for length in range(1, slots.size):
+        slots[length] += slots[length - 1]
+    order = np.empty(lengths.size, np.int64)
+    for row, length in enumerate(lengths):
+        order[slots[length]] = row
+        slots[length] += 1
+    return order
 
 
 @kernel
@@ -85,15 +104,21 @@ def screen(
     ``clean`` gets them left-aligned and shortest first, so that series which share a vector or a
     table have like lengths. ``sources`` gets the row that each came from.
     """
-    scratch = np.empty(values.shape[1:])
-    slots = np.zeros(values.shape[2] + 2, np.int64)
-    for row in range(counts.size):
-        start, stop = _unpadded(values[row])
+    good = 0
+    for row in _shortest_first(values, join, counts):
+        # Copying first means that memory is read once: the copy is judged while it is in cache.
+        channels, copy = values[row], clean[good]
+        start, stop = _unpadded(channels)
         count = stop - start
-        finite, constant = _inspect(values[row], start, stop)
+        for channel in range(channels.shape[0]):
+            source, target = channels[channel, start:stop], copy[channel]
+            for index in range(count):
+                target[index] = source[index]
+        finite, constant = _inspect(copy, count)
         if not finite:
-            count = _close_up(values[row], start, stop, scratch)
-            finite, constant = _inspect(scratch, 0, count)
+            count = _close_up(copy, count)
+            finite, constant = _inspect(copy, count)
+
         counts[row] = count
         if count == 0:
             status[row] = Status.EMPTY
@@ -106,26 +131,5 @@ def screen(
         elif constant and not allow_constant:
             status[row] = Status.CONSTANT
         else:
-            status[row] = Status.OK
-            slots[count + 1] += 1
-
-    for count in range(1, slots.size):  # a counting sort: where each length's run begins
-        slots[count] += slots[count - 1]
-    for row in range(counts.size):
-        if status[row] == Status.OK:
-            slot = slots[counts[row]]
-            slots[counts[row]] += 1
-            sources[slot] = row
-            _copy(values[row], counts[row], clean[slot])
-
-
-@step
-def _copy(channels: Matrix, count: int, clean: Matrix) -> None:
-    start, stop = _unpadded(channels)
-    if count < stop - start:
-        _close_up(channels, start, stop, clean)
-        return
-    for channel in range(channels.shape[0]):
-        source, target = channels[channel, start:stop], clean[channel]
-        for index in range(count):
-            target[index] = source[index]
+            status[row], sources[good] = Status.OK, row
+            good += 1

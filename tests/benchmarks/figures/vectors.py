@@ -15,8 +15,12 @@ _KERNELS = {
     "ergodicity_breaking": "epoch_ergodicity",
     "mfdfa": "mfdfa",
     "wavelet_leaders": "wavelet_leaders",
-    "hurst": "hurst",
-    "sample_entropy": "sample_entropy",
+    "periodogram": "periodogram",
+    "fractional_noise": "fit_fractional_noise",
+    "hurst": "_log_likelihoods",
+    "sample_entropy": "_entropies",
+    "surrogates": "iaaft",
+    "divergence": "divergence",
 }
 _ARITHMETIC = r"^\s+v?(?:add|sub|mul|div|min|max|cmp\w*?|fn?m(?:add|sub)\d+)pd\s.*%[yz]mm"
 
