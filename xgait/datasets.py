@@ -14,8 +14,8 @@ import xarray as xr
 
 from xgait.core import provenance
 from xgait.core.extras import require
-from xgait.io.selection import listing
 from xgait.io.series import from_series
+from xgait.io.tables.selection import listing
 
 __all__ = ["gaitndd"]
 

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from xgait.io import unpacking
-from xgait.io.cells import Notation
-from xgait.io.formats import frame_table, read_tables, selection
-from xgait.io.table import Unreadable
-from xgait.io.text import TextFormat
+from xgait.io.tables import unpacking
+from xgait.io.tables.cells import Notation
+from xgait.io.tables.formats import frame_table, read_tables, selection
+from xgait.io.tables.table import Unreadable
+from xgait.io.tables.text import TextFormat
 
 openpyxl = pytest.importorskip("openpyxl")
 pytest.importorskip("python_calamine")

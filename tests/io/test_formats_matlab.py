@@ -10,10 +10,10 @@ import pytest
 import scipy.io
 from numpy.testing import assert_allclose
 
-from xgait.io.cells import Notation
-from xgait.io.formats import read_tables, selection
-from xgait.io.table import Unreadable
-from xgait.io.text import TextFormat
+from xgait.io.tables.cells import Notation
+from xgait.io.tables.formats import read_tables, selection
+from xgait.io.tables.table import Unreadable
+from xgait.io.tables.text import TextFormat
 
 h5py = pytest.importorskip("h5py")
 

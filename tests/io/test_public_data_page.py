@@ -15,7 +15,14 @@ def test_the_manuals_calls_load_every_public_data_set(data, monkeypatch):
     exec(code, scope)
     subjects = {k: v.sizes["subject"] for k, v in scope.items() if isinstance(v, xr.Dataset)}
     assert subjects == {
-        **{"cohort": 64, "adults": 15, "children": 50, "treadmill": 17, "cued": 3},
-        **{"switches": 8, "insoles": 4, "chest": 8, "back": 2},
+        "cohort": 64,
+        "adults": 15,
+        "children": 50,
+        "treadmill": 17,
+        "cued": 3,
+        "switches": 8,
+        "insoles": 4,
+        "chest": 8,
+        "back": 2,
         **dict.fromkeys(["geneactiv", "xsens", "plate", "contacts"], 1),
     }

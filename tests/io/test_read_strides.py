@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import loadmat
 
 import xgait
-from xgait.io.files import MAX_FILE_BYTES
+from xgait.io.cohorts.files import MAX_FILE_BYTES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -52,7 +52,7 @@ def test_files_are_read_through_fsspec_and_their_place_is_not_recorded(tmp_path)
     cube = xgait.read_strides(f"memory://{tmp_path.name}/*.csv", missing=9999)
     memory.rm(f"/{tmp_path.name}", recursive=True)
     assert_array_equal(cube.stride_time, [[1.2, 1.1]])
-    assert "missing=[9999]" in cube.stride_time.history
+    assert "missing=9999" in cube.stride_time.history
     assert tmp_path.name not in str(cube.attrs)
 
 

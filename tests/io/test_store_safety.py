@@ -17,7 +17,7 @@ import zarr
 
 import xgait
 from tests.helpers import nothing_computes
-from xgait.io import store_places
+from xgait.io.stores import places as store_places
 
 OLD = xr.Dataset({"a": ("x", [1.0, 2.0]), "old": 0}, attrs={"xgait_format": 1})
 NEW = xr.Dataset({"a": ("x", [3.0, 4.0, 5.0]), "new": 1}, attrs={"xgait_format": 1})
@@ -235,7 +235,7 @@ def test_a_first_write_that_fails_at_any_step_is_refused_until_a_rerun(site):
 KILLED_WRITER = """
 import json, os, signal, sys
 import xgait
-from xgait.io import store_places
+from xgait.io.stores import places as store_places
 
 def die(*arguments):
     os.kill(os.getpid(), signal.SIGKILL)

@@ -12,17 +12,17 @@ import pandas as pd
 import xarray as xr
 
 from xgait.core import checks
-from xgait.io.c3d import c3d_events, is_c3d
-from xgait.io.cells import Series
-from xgait.io.cohort import Labels
-from xgait.io.devices import read_large
-from xgait.io.event_table import LONE_EVENTS, EventChoice, Events
-from xgait.io.files import IN_MEMORY, File, Paths
-from xgait.io.formats import read_tables, selection
-from xgait.io.intake import Intake
-from xgait.io.options import check_columns, check_dims, check_units, text_format
-from xgait.io.subjects import Subjects
-from xgait.io.table import Table, Unreadable
+from xgait.io.cohorts.cohort import Labels
+from xgait.io.cohorts.files import IN_MEMORY, File, Paths
+from xgait.io.cohorts.intake import Intake
+from xgait.io.cohorts.options import check_columns, check_dims, check_units, text_format
+from xgait.io.cohorts.subjects import Subjects
+from xgait.io.recordings.c3d import c3d_events, is_c3d
+from xgait.io.recordings.devices import read_large
+from xgait.io.recordings.event_table import LONE_EVENTS, EventChoice, Events
+from xgait.io.tables.cells import Series
+from xgait.io.tables.formats import read_tables, selection
+from xgait.io.tables.table import Table, Unreadable
 
 _C3D_LABELS = ("side", "kind")
 

@@ -11,8 +11,8 @@ import xarray as xr
 
 from xgait.core.conversion import common_unit, convert
 from xgait.core.units import numbers
-from xgait.io.cells import Series
-from xgait.io.cube import Key, fill_cube, label_array, refuse_oversize
+from xgait.io.cohorts.cube import Key, fill_cube, label_array, refuse_oversize
+from xgait.io.tables.cells import Series
 
 
 def from_series(

@@ -14,19 +14,19 @@ import xarray as xr
 
 from xgait.core import checks
 from xgait.core.status import warn
-from xgait.io.cells import Notation, Series
-from xgait.io.cohort import Labels, some
-from xgait.io.devices import open_sources
-from xgait.io.files import IN_MEMORY, File, Paths
-from xgait.io.formats import selection
-from xgait.io.intake import Intake
-from xgait.io.options import check_column, check_columns, check_units, text_format
-from xgait.io.recording import LONE_SIGNAL, Recording, Samples, SignalChoice
-from xgait.io.signal_cube import Batch, SharedClock, fill_signals
-from xgait.io.source import Source
-from xgait.io.store_secrets import hiding
-from xgait.io.subjects import Subjects
-from xgait.io.table import Unreadable
+from xgait.io.cohorts.cohort import Labels, some
+from xgait.io.cohorts.files import IN_MEMORY, File, Paths
+from xgait.io.cohorts.intake import Intake
+from xgait.io.cohorts.options import check_column, check_columns, check_units, text_format
+from xgait.io.cohorts.subjects import Subjects
+from xgait.io.recordings.devices import open_sources
+from xgait.io.recordings.recording import LONE_SIGNAL, Recording, Samples, SignalChoice
+from xgait.io.recordings.signal_cube import Batch, SharedClock, fill_signals
+from xgait.io.recordings.source import Source
+from xgait.io.stores.secrets import hiding
+from xgait.io.tables.cells import Notation, Series
+from xgait.io.tables.formats import selection
+from xgait.io.tables.table import Unreadable
 
 
 def read_signals(

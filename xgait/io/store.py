@@ -11,12 +11,12 @@ import zarr
 
 from xgait.core import checks
 from xgait.core.status import warn
-from xgait.io import store_layout as layout
-from xgait.io.store_encoding import storable
-from xgait.io.store_places import Place, StoreLike, locate
-from xgait.io.store_secrets import hiding, secrets_in
-from xgait.io.store_views import Snapshot
-from xgait.io.store_write import write
+from xgait.io.stores import layout
+from xgait.io.stores.encoding import storable
+from xgait.io.stores.places import Place, StoreLike, locate
+from xgait.io.stores.secrets import hiding, secrets_in
+from xgait.io.stores.views import Snapshot
+from xgait.io.stores.write import write
 
 
 def to_zarr(

@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-import os
 import re
 import unicodedata
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from numbers import Real
 from typing import Any, Literal
 
 import pandas as pd
 import xarray as xr
 
-from xgait.core import checks, provenance
+from xgait.core import checks
 from xgait.core.progress import is_shown
-from xgait.io.cohort import Cohort, some
-from xgait.io.files import IN_MEMORY, Paths, find_files
-from xgait.io.formats import selection
-from xgait.io.label_columns import as_descriptions
-from xgait.io.options import as_list, check_units, text_format
-from xgait.io.pattern import ANY_NAME, compile_pattern
-from xgait.io.shape import check_shape, inner_labels
-from xgait.io.store_secrets import hiding, secrets_in
-from xgait.io.subjects import Subjects, join_subjects, read_subjects
-from xgait.io.trial_reader import TrialReader
+from xgait.core.status import warn
+from xgait.io.cohorts.cohort import some
+from xgait.io.cohorts.files import Paths
+from xgait.io.cohorts.intake import Intake
+from xgait.io.cohorts.label_columns import as_descriptions
+from xgait.io.cohorts.options import check_units, text_format
+from xgait.io.cohorts.pattern import compile_pattern
+from xgait.io.cohorts.shape import check_shape, inner_labels
+from xgait.io.cohorts.subjects import Subjects
+from xgait.io.cohorts.trial_reader import TrialReader
+from xgait.io.tables.formats import selection
 
 
 def read_strides(
@@ -169,68 +167,10 @@ def read_strides(
     >>> cube.stride_time.sel(subject="007").values, cube.group.values.tolist()
     (array([1.1, 1.2]), ['old', 'young'])
     """
-    is_frame = isinstance(paths, pd.DataFrame)
-    if is_frame:
-        _refuse_for_frame(pattern=pattern, sheet=sheet, variable=variable, header=header)
-        _refuse_for_frame(skip_rows=skip_rows or None, skip_footer=skip_footer or None)
-    elif isinstance(paths, Iterable) and not isinstance(paths, str):
-        paths = list(paths)
-    names, select = compile_pattern(pattern), selection(sheet, variable)
-    in_names = [] if pattern is None else names.fields
+    select = selection(sheet, variable)
+    in_names = [] if pattern is None else compile_pattern(pattern).fields
     inner = inner_labels(in_names, select.fields, dims, across)
-    if pattern is None and (is_frame or _label_themselves(paths, inner, storage_options)):
-        names = ANY_NAME
-    shape = check_shape(names.fields, inner, columns, dims, across, order, coords)
-    check_units(units)
-    missing, exclude = as_list("missing", missing, str, Real), as_list("exclude", exclude, str)
-    form = text_format(
-        missing=missing,
-        delimiter=delimiter,
-        decimal=decimal,
-        encoding=encoding,
-        skip_rows=skip_rows,
-        skip_footer=skip_footer,
-        empty_rows=empty_rows,
-        header=header,
-    )
-    form = replace(form, labels=tuple(shape.labels.values()), across=across)
-    is_shown(progress)  # refuses a bad value
-
-    with hiding(secrets_in([paths, subjects, storage_options])):
-        dimensions = [name for name in (*names.fields, *shape.inner) if name not in shape.coords]
-        described = None
-        if subjects is not None:  # first, so that a fault in it does not waste a long read
-            described = read_subjects(subjects, dimensions, form, storage_options)
-        files = (
-            [IN_MEMORY]
-            if is_frame
-            else find_files(
-                paths, depth=names.depth, exclude=exclude, storage_options=storage_options
-            )
-        )
-        cohort = Cohort(files, names, shape.coords, "stride", shape.inner)
-        reader = TrialReader(cohort, shape, form, select, paths if is_frame else None)
-        cohort.read_many(reader.trials, progress)
-        cube = cohort.dataset(units)
-    for name in shape.coords.keys() & shape.labels.keys():
-        values = as_descriptions(cube[name].values.tolist(), form.notation)
-        cube.coords[name] = (shape.coords[name], values)
-    if described is not None:
-        cube = join_subjects(cube, described)
-    for doubt in (*reader.doubts(), *_near_twins(cube, shape.labels)):
-        warnings.warn(doubt, stacklevel=2)
-
-    # Paths are not recorded, since they can hold keys and patients' names.
-    arguments = {
-        "pattern": pattern,
-        "columns": shape.columns,
-        "dims": dims,
-        "across": across,
-        "order": order,
-        "sheet": sheet,
-        "variable": variable,
-        "units": units,
-        "coords": shape.coords,
+    writing = {
         "missing": missing,
         "delimiter": delimiter,
         "decimal": decimal,
@@ -240,28 +180,26 @@ def read_strides(
         "skip_footer": skip_footer,
         "empty_rows": empty_rows,
     }
-    history = provenance.history("read_strides", arguments)
-    for series in cube.data_vars.values():  # so that it survives `cube.stride_time`
-        series.attrs["history"] = history
-    return cube.assign_attrs(history=history)
+    form = text_format(**writing)
+    check_units(units)
+    is_shown(progress)  # refuses a bad value
+    intake = Intake(paths, pattern, inner, exclude, storage_options)
+    shape = check_shape(intake.fields, inner, columns, dims, across, order, coords)
+    form = replace(form, labels=tuple(shape.labels.values()), across=across)
+    intake.plan(shape.inner, "stride", shape.coords, subjects, form)
 
+    frame = intake.frame(form, select) if isinstance(paths, pd.DataFrame) else None
+    reader = TrialReader(intake, shape, form, select, frame)
+    cube = intake.read(reader.trials, units, progress)
+    for name in shape.coords.keys() & shape.labels.keys():
+        values = as_descriptions(cube[name].values.tolist(), form.notation)
+        cube.coords[name] = (shape.coords[name], values)
+    for doubt in (*reader.doubts(), *_near_twins(cube, shape.labels)):
+        warn(doubt)
 
-def _refuse_for_frame(**arguments: Any) -> None:
-    for name, value in arguments.items():
-        if value is not None:
-            raise ValueError(f"{name}={value!r} is for files; leave it out for a DataFrame")
-
-
-def _label_themselves(
-    paths: Any, inner: Sequence[str], storage_options: Mapping[str, Any] | None
-) -> bool:
-    """Whether the files' stems are not needed as labels."""
-    if any(name.casefold() == "subject" for name in inner):
-        return True
-    if not inner or not isinstance(paths, str | os.PathLike):
-        return False
-    with hiding(secrets_in([paths, storage_options])):
-        return find_files(paths, storage_options=storage_options)[0].named
+    arguments = {"columns": shape.columns, "dims": dims, "across": across, "order": order}
+    arguments |= {"sheet": sheet, "variable": variable, "units": units}
+    return intake.finish(cube, "read_strides", arguments | writing)
 
 
 def _near_twins(cube: xr.Dataset, fields: Iterable[str]) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""From many files and their tables to one labelled cube."""

@@ -1,0 +1,1 @@
+"""Sampled signals and gait events: the formats of devices, and their clocks."""

@@ -1,0 +1,1 @@
+"""The parts of a safe write to Zarr."""
