@@ -1,5 +1,7 @@
 from . import datasets as datasets
+from . import plot as plot
 from . import simulate as simulate
+from . import studies as studies
 from .core.status import FlaggedSeriesWarning as FlaggedSeriesWarning
 from .io.events import read_events as read_events
 from .io.series import from_series as from_series

@@ -3,32 +3,53 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from importlib import import_module
 from types import MethodType
 from typing import Any
 
 import xarray as xr
 
-import xgait
+
+class _Accessor:
+    def __init__(self, obj: xr.DataArray | xr.Dataset) -> None:
+        self._obj = obj
 
 
 class _Forward:
     """Bind a public function to the wrapped object, so its signature and docstring show."""
 
+    def __init__(self, module: str = "xgait") -> None:
+        self._module = module
+
     def __set_name__(self, owner: type, name: str) -> None:
         self._name = name
 
-    def __get__(self, accessor: GaitAccessor | None, owner: type) -> Callable[..., Any]:
-        function = getattr(xgait, self._name)
+    def __get__(self, accessor: _Accessor | None, owner: type) -> Callable[..., Any]:
+        function = getattr(import_module(self._module), self._name)
         return function if accessor is None else MethodType(function, accessor._obj)
+
+
+class PlotAccessor(_Accessor):
+    """Figures. ``obj.gait.plot.dfa()`` is ``xgait.plot.dfa(obj)``."""
+
+    conditions = _Forward("xgait.plot")
+    dfa = _Forward("xgait.plot")
+    divergence = _Forward("xgait.plot")
+    ergodicity = _Forward("xgait.plot")
+    power = _Forward("xgait.plot")
+    series = _Forward("xgait.plot")
+    spectrum = _Forward("xgait.plot")
 
 
 @xr.register_dataarray_accessor("gait")
 @xr.register_dataset_accessor("gait")
-class GaitAccessor:
+class GaitAccessor(_Accessor):
     """Gait analysis of a DataArray or Dataset. ``obj.gait.dfa()`` is ``xgait.dfa(obj)``."""
 
-    def __init__(self, obj: xr.DataArray | xr.Dataset) -> None:
-        self._obj = obj
+    @property
+    def plot(self) -> PlotAccessor:
+        """The figures of `xgait.plot`, as in ``result.gait.plot.dfa()``."""
+        return PlotAccessor(self._obj)
 
     # Measures
     arfima = _Forward()
