@@ -79,7 +79,7 @@ def test_a_table_that_does_not_fit_is_refused(join, text, message):
 
 
 def test_rows_without_strides_are_reported(join):
-    with pytest.warns(UserWarning, match="without any strides: 13"):
+    with pytest.warns(UserWarning, match="without any data: 13"):
         assert_array_equal(join("id,age\n13,20\n007,70\n12,40\n").age, [70, 40])
 
 
