@@ -29,8 +29,8 @@ def fgn(
 ) -> xr.DataArray:
     """Series of known persistence: exact fractional Gaussian noise.
 
-    The correlation of values k apart is (|k + 1|^2H − 2 |k|^2H + |k − 1|^2H) / 2, and DFA's alpha
-    estimates H. The series are drawn by circulant embedding, which involves no approximation.
+    The correlation of values k apart is ``(|k + 1|^2H − 2 |k|^2H + |k − 1|^2H) / 2``, and DFA's
+    alpha estimates H. The series are drawn by circulant embedding, with no approximation.
 
     Parameters
     ----------

@@ -60,7 +60,7 @@ def observed_power(
     significance
         The two-sided p that a subset must fall under. One whose values do not vary never does.
     replications
-        How many subsets to draw. The result's standard error is at most 0.5 / √``replications``.
+        How many subsets to draw. The result's standard error is at most 0.5 / √replications.
     seed
         None draws a seed, which the result's attributes record. With one seed, a result does not
         depend on the subjects' order, nor on the other pairs and sizes in the call.
