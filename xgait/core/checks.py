@@ -25,6 +25,11 @@ def dimension(obj: xr.DataArray | xr.Dataset, dim: Hashable, argument: str = "di
         )
     if isinstance(dim, Hashable) and dim in obj.dims:
         return obj.sizes[dim]
+    if isinstance(dim, Real) and argument == "dim":
+        raise ValueError(
+            f"no dimension {dim!r}: the first argument names the dimension, one of "
+            f"({listed(obj.dims)}); pass other options by keyword"
+        )
     if not obj.dims:
         raise ValueError(f"no dimension {dim!r}: the data are a single value; pass a series")
     likely = next((name for name in ("stride", "time") if name in obj.dims), list(obj.dims)[-1])
