@@ -65,7 +65,8 @@ def _method(function: Function, make_attrs: Callable[..., dict[str, Any]]) -> Fu
         call = _bind(function.__name__, signature, args, kwargs)
         if "seed" in call.arguments:
             call.arguments["seed"] = provenance.resolve_seed(call.arguments["seed"])
-        remarks: list[str] = []
+        outer = _remarks.get()
+        remarks = [] if outer is None else outer
         token = _remarks.set(remarks)
         try:
             result = function(*call.args, **call.kwargs)
@@ -76,7 +77,7 @@ def _method(function: Function, make_attrs: Callable[..., dict[str, Any]]) -> Fu
         source = arguments.pop("obj", None)
         earlier = None if source is None else source.attrs.get("history")
         result.attrs = make_attrs(arguments, earlier, result.attrs)
-        if _remarks.get() is None:
+        if outer is None:
             inherited = () if source is None else status_variables(source)
             statuses = status_variables(result).items()
             own = {name: status for name, status in statuses if name not in inherited}
