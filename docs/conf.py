@@ -46,7 +46,6 @@ def use_this_python() -> None:
         "language": "python",
         "env": {
             "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-            "PYTHONWARNINGS": "ignore:IProgress not found",  # tqdm's, without ipywidgets
             "XGAIT_PROGRESS": "0",
         },
     }

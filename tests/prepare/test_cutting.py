@@ -67,3 +67,16 @@ def test_nothing_but_empty_series_stays_empty():
 def test_a_window_must_fit():
     with pytest.raises(ValueError, match=r"size=9 .* from 1 to 3"):
         series([1, 2, 3]).gait.windows(9)
+
+
+def test_a_series_that_truncate_emptied_is_reported_once_with_its_real_cause(recwarn):
+    result = ragged([[1, 2, 3, 4], [1, 2], []]).gait.truncate(n=3).gait.variability()
+    assert len(recwarn) == 1
+    assert statuses(result) == ["ok", "empty", "empty"]
+    rows = result.gait.problems()[["subject", "variable", "status"]].values.tolist()
+    assert rows == [[1, "truncate_status", "too_short"], [2, "truncate_status", "empty"]]
+
+
+def test_a_second_truncation_warns_too():
+    with pytest.warns(UserWarning, match="2 too_short"):
+        ragged([[1, 2, 3], [1, 2, 3]]).gait.truncate(n=2).gait.truncate(n=3)

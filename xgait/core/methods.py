@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import xarray as xr
 
 from xgait.core import checks, provenance, units
-from xgait.core.status import status_variables, warn_of_flags
+from xgait.core.status import status_variables, warn_of_flags, without_echo
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -78,14 +78,23 @@ def _method(function: Function, make_attrs: Callable[..., dict[str, Any]]) -> Fu
         earlier = None if source is None else source.attrs.get("history")
         result.attrs = make_attrs(arguments, earlier, result.attrs)
         if outer is None:
-            inherited = () if source is None else status_variables(source)
-            statuses = status_variables(result).items()
-            own = {name: status for name, status in statuses if name not in inherited}
-            warn_of_flags(function.__name__, own, remarks)
+            _warn_once(function.__name__, source, result, remarks)
             result = units.computable(result)
         return result
 
     return cast(Function, method)
+
+
+def _warn_once(method: str, source: Any, result: Any, remarks: list[str]) -> None:
+    """Warn of the flags that this call raised, not of those that the data came with."""
+    statuses = status_variables(result)
+    earlier = [
+        statuses.pop(name)
+        for name in (() if source is None else status_variables(source))
+        if name in statuses and not str(name).endswith(f"{method}_status")
+    ]
+    own = {name: without_echo(status, earlier) for name, status in statuses.items()}
+    warn_of_flags(method, own, remarks)
 
 
 def _bind(

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
@@ -74,7 +75,10 @@ def compute(work: Any, description: str, progress: bool | None = None) -> Any:
     """
     import dask.base
     import dask.threaded
-    from tqdm.dask import TqdmCallback
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")  # `bar` does without widgets
+        from tqdm.dask import TqdmCallback
 
     shown, new_bar = is_shown(progress), partial(bar, description, progress, unit="task")
     scheduler = dask.base.get_scheduler(collections=[work])

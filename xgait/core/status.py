@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,15 @@ def status_variables(obj: xr.DataArray | xr.Dataset) -> dict[Hashable, xr.Variab
         for name, variable in variables.items()
         if str(variable.attrs.get("flag_meanings")).startswith("not_computed ok")
     }
+
+
+def without_echo(status: xr.Variable, earlier: Iterable[xr.Variable]) -> xr.Variable:
+    """``status`` without the ``empty`` of series that an earlier step emptied, and said why."""
+    for cause in earlier:
+        if cause.chunks is None and status.chunks is None and set(cause.dims) <= set(status.dims):
+            told = (status == int(Status.EMPTY)) & (cause > int(Status.OK))
+            status = status.where(~told, int(Status.OK))
+    return status
 
 
 def warn_of_flags(method: str, statuses: dict[Hashable, xr.Variable], remarks: list[str]) -> None:

@@ -43,8 +43,9 @@ def arfima(
     """How long the strides' memory is, apart from short-term effects: d of an ARFIMA(p, d, q) fit.
 
     d is 0 without long memory, positive where deviations persist and negative where they are
-    corrected. For a stationary series, d + 1/2 is the exponent that DFA estimates. With B the step
-    back by one stride and e white noise of variance ``sigma2``, the model is::
+    corrected. Where the model holds, d + 1/2 is the exponent that DFA estimates; fractional
+    Gaussian noise has stronger short lags, and reads higher. With B the step back by one stride and
+    e white noise of variance ``sigma2``, the model is::
 
         (1 - ar₁B - ar₂B² - ...) (1 - B)^d (x - mean) = (1 + ma₁B + ma₂B² + ...) e
 

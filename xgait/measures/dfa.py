@@ -61,7 +61,7 @@ def dfa(
         Where the grid stops: a whole number, or a fraction of each series' own length. None is 1/4
         for a generated grid, and no limit for a sequence.
     order
-        The degree of the polynomial.
+        The degree of the polynomial. A higher one biases small boxes more, so raise ``min_scale``.
     bins
         Average log F over every whole scale within this many equal bins of log n, and regress on
         their midpoints. The bins run from ``min_scale`` to the unrounded limit and are open on the

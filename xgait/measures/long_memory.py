@@ -77,10 +77,9 @@ def long_memory(
 
     Notes
     -----
-    With the defaults, on 500 simulated series of 1,000 strides each, long memory was missed in
-    16%, 6% and 3% of ARFIMA(0, d, 0) at d = 0.2, 0.3 and 0.4, and was falsely detected in 0.2%,
-    0.4% and 0% of AR(1) at 0.3, 0.6 and 0.9. Shorter series are missed far more often, so a verdict
-    of 0 does not show that the memory is short.
+    The verdict is cautious: false detections are rare, but long memory is often missed in short
+    series, so 0 does not show that the memory is short. The manual's page on validation gives both
+    error rates.
 
     A d below 0 counts as long memory too, of the antipersistent kind. A trend or a shift in the
     mean also passes for long memory, since none of the models has one.

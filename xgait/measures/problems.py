@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from xgait.core.status import EXPLANATIONS, status_variables
+from xgait.core.status import EXPLANATIONS, status_variables, without_echo
 from xgait.core.units import dequantify
 from xgait.kernels.status import Status
 
@@ -26,7 +26,8 @@ def problems(obj: xr.DataArray | xr.Dataset) -> pd.DataFrame:
     pandas.DataFrame
         A row for each flag: the series' label along each dimension (its position, where there are
         no labels), the status ``variable`` that holds the flag, the ``status`` and its ``reason``.
-        It is empty if all went well.
+        It is empty if all went well. A series that a preparing step emptied is listed under
+        that step alone.
 
     Examples
     --------
@@ -44,7 +45,13 @@ def problems(obj: xr.DataArray | xr.Dataset) -> pd.DataFrame:
         )
     computed = dequantify(xr.Dataset(statuses)).compute()  # together, to read the data once
     dims = [dim for dim in obj.dims if dim in computed.dims]
-    tables = [_flags(name, computed.variables[name], obj) for name in statuses]
+    # Coordinates hold the flags of the steps that prepared the series, in the order of those steps.
+    earlier: list[xr.Variable] = []
+    tables = []
+    for name in sorted(statuses, key=lambda name: name not in obj.coords):
+        tables.append(_flags(name, without_echo(computed.variables[name], earlier), obj))
+        if name in obj.coords:
+            earlier.append(computed.variables[name])
     flagged = [table for table in tables if len(table)] or tables[:1]
     columns = [*dims, *(name for name in ("variable", "status", "reason") if name not in dims)]
     return pd.concat(flagged, ignore_index=True).reindex(columns=columns)
