@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -94,7 +94,7 @@ def conditions(
         table[people[chosen], places[chosen]] = values[chosen]
         table = table[~np.isnan(table).all(axis=1)]
         lane = 0.7 / n_hues
-        centres = np.arange(n_levels) + lane * (group.index - (n_hues - 1) / 2)
+        centres = np.arange(n_levels, dtype=float) + lane * (group.index - (n_hues - 1) / 2)
         _draw_subjects(group, centres, table, min(0.1, lane / 4), joined=found.within)
         _draw_means(group, centres, table, level)
         group.ax.set_xticks(range(n_levels), [literal(name) for name in found.levels])
@@ -109,7 +109,7 @@ def _draw_subjects(
     offsets = 2 * reach * ((0.5 + 0.618034 * np.arange(len(table))) % 1 - 0.5)
     x = centres + offsets[:, None]
     opacity = float(np.clip(3 / np.sqrt(len(table)), 0.05, 0.6))
-    style = {"color": group.color, "rasterized": len(table) > 1000}
+    style: dict[str, Any] = {"color": group.color, "rasterized": len(table) > 1000}
     if joined:
         # One line with a break after each subject draws far faster than a line for each.
         ends = np.full((len(table), 1), np.nan)
@@ -130,6 +130,4 @@ def _draw_means(group: Group, centres: Floats, table: Floats, level: float) -> N
     )
     counts = sizes if np.ptp(sizes) else sizes[:1]
     group.label(marks, f"n = {', '.join(map(str, counts))}")
-    group.panel.notes.append(
-        f"Subjects, and their mean with its {100 * level:g}% confidence interval."
-    )
+    group.panel.notes.append(f"Large marks: mean and {100 * level:g}% confidence interval.")

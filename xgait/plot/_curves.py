@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from matplotlib.lines import Line2D
 
 
-def quartiles(curves: Floats) -> Floats:
-    """The three quartiles at each point that at least half of the curves have; NaN elsewhere."""
-    shared = 2 * np.count_nonzero(~np.isnan(curves), axis=0) >= len(curves)
+def quartiles(curves: Floats, share: float = 0.5) -> Floats:
+    """The three quartiles wherever at least ``share`` of the curves have a value."""
+    shared = np.mean(~np.isnan(curves), axis=0) >= share
     result = np.full((3, curves.shape[1]), np.nan)
     quantile = np.nanquantile if np.isnan(curves[:, shared]).any() else np.quantile
     if shared.any():
@@ -26,22 +26,24 @@ def quartiles(curves: Floats) -> Floats:
     return result
 
 
-def note_pooling(layout: Layout, group: Group, curves: Floats) -> None:
+def note_pooling(layout: Layout, group: Group, curves: Floats, share: float = 0.5) -> None:
     """Say what a median stands for."""
     if len(curves) > 1:
         over = " × ".join(map(literal, layout.pooled))
         group.panel.notes.append(f"Median and interquartile range over {over}.")
         if np.ptp(np.isnan(curves).astype(int), axis=0).any():
-            group.panel.notes.append("Drawn where at least half of the series have a value.")
+            group.panel.notes.append(f"Drawn where {share:.0%} or more have a value.")
 
 
-def draw_median(layout: Layout, group: Group, x: Any, table: Floats, **style: Any) -> Line2D:
+def draw_median(
+    layout: Layout, group: Group, x: Any, table: Floats, share: float = 0.5, **style: Any
+) -> Line2D:
     """The group's one curve, or the median of several in their interquartile band."""
     curves = table[group.members]
-    low, median, high = quartiles(curves)
+    low, median, high = quartiles(curves, share)
     if len(curves) > 1:
         group.ax.fill_between(x, low, high, color=group.color, alpha=0.18, linewidth=0)
-    note_pooling(layout, group, curves)
+    note_pooling(layout, group, curves, share)
     return group.ax.plot(x, median, color=group.color, **style)[0]
 
 

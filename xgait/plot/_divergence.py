@@ -64,10 +64,13 @@ def divergence(
     unit = result.curve.attrs.get("reference_units", "1")
     ylabel = "mean ln distance" + ("" if unit == "1" else f" (distance in {literal(unit)})")
     for group in layout.groups(ax, "lag (strides)", ylabel, ~np.isnan(fits["short"].slope)):
+        if not group.panel.notes:
+            for window in fits:
+                group.ax.axvspan(*setting(result, window), color="0.94", zorder=0)
         draw_median(layout, group, lags, curve, linewidth=0.9, alpha=0.7)
         for window, fit in fits.items():
             line = fit.draw(group, linestyle=_LINE_STYLES[window], linewidth=1.8, zorder=3)
             words = estimate(group, f"{window}-term", fit.slope, "#.3g")
             group.label(line, words + size_of(group) * (window == "short"))
-        group.panel.notes.append("Lines span the fitted windows; slopes are in nats per stride.")
+        group.panel.notes.append("Shaded: the fitted windows. Slopes in nats per stride.")
     return layout.figure

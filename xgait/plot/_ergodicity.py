@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -67,7 +67,7 @@ def ergodicity(
     xlabel = with_unit("length of a stretch $t$", counted_in(result))
     for group in layout.groups(ax, xlabel, "ergodicity breaking $E_B$", ~np.isnan(exponents[0])):
         log_axes(group.ax)
-        marks = {"linestyle": "", "marker": group.marker, "markersize": 3.5}
+        marks: dict[str, Any] = {"linestyle": "", "marker": group.marker, "markersize": 3.5}
         draw_median(layout, group, lengths, curves[0], **marks)
         group.label(fits[0].draw(group), estimate(group, "exponent", exponents[0]) + size_of(group))
         group.panel.notes.append("Lines span the fitted lengths.")

@@ -28,7 +28,8 @@ _COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 _MARKERS = "os^DvPX*"  # so that print in grey keeps the groups apart
 _MAX_PANELS = 36
 _PANEL_INCHES = (4.4, 3.5)
-_NOTE_WIDTH = 62
+_NOTE_WIDTH = 68
+_LEGEND_ROW_POINTS = 12
 
 
 @dataclass
@@ -49,14 +50,15 @@ class Panel:
                 fontsize="small",
                 title_fontsize="small",
                 alignment="left",
-                edgecolor="none",
+                edgecolor="0.85",
             )
             # Set afterwards, since matplotlib may drop a label that starts with an underscore.
             for text, label in zip(legend.get_texts(), labels, strict=True):
                 text.set_text(label)
+            self._make_headroom(len(labels) + (legend_title is not None))
         if self.notes:
             self.ax.annotate(
-                "\n".join(textwrap.fill(note, _NOTE_WIDTH) for note in dict.fromkeys(self.notes)),
+                textwrap.fill(" ".join(dict.fromkeys(self.notes)), _NOTE_WIDTH),
                 (0.5, 0),
                 xycoords=self.ax.xaxis.label,
                 xytext=(0, -4),
@@ -66,6 +68,16 @@ class Panel:
                 fontsize="x-small",
                 color="0.3",
             )
+
+    def _make_headroom(self, rows: int) -> None:
+        """Leave room above the data for so many rows of legend, lest it hide them."""
+        height = self.ax.bbox.height * 72 / self.ax.figure.dpi
+        share = min(0.4, (rows + 0.5) * _LEGEND_ROW_POINTS / height)
+        scale = self.ax.yaxis.get_transform()
+        low, high = scale.transform(self.ax.dataLim.intervaly)
+        (top,) = scale.inverted().transform([low + (high - low) / (1 - share)])
+        self.ax.update_datalim([(self.ax.dataLim.x0, top)])
+        self.ax.autoscale_view()
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -72,11 +72,15 @@ def power(
     chances, position = layout.table(array, x), array[x]
     within = x == "subjects" and obj.attrs.get("design") == "within"
     xlabel = "subjects" if within else axis_label(position)
-    for group in layout.groups(ax, xlabel, "power", ~np.isnan(chances).all(axis=1)):
+    for group in layout.groups(ax, xlabel, "power", np.isfinite(chances).sum(axis=1) > 0):
         if target is not None and not group.panel.notes:
             group.ax.axhline(target, color="0.4", linestyle=":", linewidth=1)
             group.panel.notes.append(f"Dotted line: a power of {target:g}.")
-        style = {"marker": group.marker, "ms": 3.5, "markevery": 1 + position.size // 40}
+        style: dict[str, Any] = {
+            "marker": group.marker,
+            "ms": 3.5,
+            "markevery": 1 + position.size // 40,
+        }
         (line,) = group.ax.plot(position.values, chances[group.members[0]], c=group.color, **style)
         group.label(line)
         group.ax.set_ylim(0, 1.02)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_LINES = 4
+# People differ more than their strides do, so the median would jump as the shorter walks end.
+_MIN_SHARE = 0.9
 
 
 def series(
@@ -64,10 +66,10 @@ def series(
 
     layout = Layout(array.isel({dim: 0}, drop=True), hue, row, col)
     x, values = position.values, layout.table(array, dim)
-    usable = ~np.isnan(values).all(axis=1)
+    usable = np.isfinite(values).sum(axis=1) > 0
     for group in layout.groups(ax, axis_label(position), axis_label(array), usable, "empty"):
         if group.members.size > _MAX_LINES:
-            line = draw_median(layout, group, x, values, linewidth=1)
+            line = draw_median(layout, group, x, values, _MIN_SHARE, linewidth=1)
             group.label(line, f"median{size_of(group)}")
             continue
         opacity = 0.9 if group.members.size == 1 else 0.6

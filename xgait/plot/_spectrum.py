@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
+from xgait.core import checks
 from xgait.plot._curves import estimate, note_pooling, quartiles, size_of
 from xgait.plot._data import measured
 from xgait.plot._layout import Layout
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 def spectrum(
     obj: xr.Dataset,
     *,
+    centered: bool | None = None,
     variable: Hashable | None = None,
     hue: Hashable | None = None,
     row: Hashable | None = None,
@@ -37,6 +39,10 @@ def spectrum(
     obj
         The result of `xgait.chhabra_jensen`, `xgait.wavelet_leaders` or `xgait.mfdfa`. Flagged
         series are left out, and counted under the panel.
+    centered
+        Move each spectrum's peak to the origin, to compare shapes alone. None does so for
+        Chhabra-Jensen spectra of series that differ in length: the tails that the method drops
+        shift those by far more than their width, which would look like an effect.
     variable
         Which variable to show, if a Dataset of several was measured.
     hue, row, col
@@ -48,12 +54,21 @@ def spectrum(
     -------
     matplotlib.figure.Figure
     """
-    result = measured(obj, variable, ("f", "alpha", "width"), "q", "chhabra_jensen")
+    result = measured(obj, variable, ("f", "alpha", "width", "n"), "q", "chhabra_jensen")
     layout = Layout(result.status, hue, row, col)
     alpha, f = layout.table(result.alpha, "q"), layout.table(result.f, "q")
     width = layout.table(result.width)
+    usable = ~np.isnan(width)
+    if centered is None:
+        unequal = np.unique(layout.table(result.n)[usable]).size > 1
+        centered = unequal and result.attrs.get("xgait_method") == "chhabra_jensen"
+    xlabel, ylabel = "singularity exponent α", "dimension f(α)"
+    if checks.flag("centered", centered):
+        peaks = np.nan_to_num(f, nan=-np.inf).argmax(axis=1, keepdims=True)
+        alpha, f = (values - np.take_along_axis(values, peaks, axis=1) for values in (alpha, f))
+        xlabel, ylabel = "α − α at the peak", "f(α) − f at the peak"
 
-    for group in layout.groups(ax, "singularity exponent α", "dimension f(α)", ~np.isnan(width)):
+    for group in layout.groups(ax, xlabel, ylabel, usable):
         x_low, x, x_high = quartiles(alpha[group.members])
         y_low, y, y_high = quartiles(f[group.members])
         if group.members.size > 1:
