@@ -60,9 +60,9 @@ def wavelet_leaders(
     f = 1 + q alpha - zeta. ``width`` and ``asymmetry`` are Wilson's W and W_asym, and alpha and f
     their h and D. The paper gives no wavelet, q or levels, so the defaults may not be its own.
 
-    A monofractal has a width too: about 0.29 at 983 values and 0.23 at 1,527. Compare series of
-    one length (a call in memory warns if the longest is over 1.5 times the shortest), and use
-    `nonlinearity` to tell a width from chance.
+    A monofractal has a width too, which grows with its persistence and falls with its length.
+    Compare series of one length (a call in memory warns if the longest is over 1.5 times the
+    shortest), and use `nonlinearity` to tell a width from chance.
 
     Parameters
     ----------
