@@ -166,7 +166,7 @@ def test_the_children_load_from_their_folder_with_their_ages(data):
         cube = xgait.read_strides(root, pattern="{subject}-{age}.txt", coords={"age": "subject"})
     assert list(cube.subject) == [str(number) for number in range(1, 51)]
     for subject, age in zip(cube.subject.values, cube.age.values, strict=True):
-        assert_holds(cube.stride_time.sel(subject=subject), root / f"{subject}-{age}.txt", 1)
+        assert_holds(cube.stride_time.sel(subject=subject), root / f"{subject}-{age:.0f}.txt", 1)
 
 
 def test_gaitndd_loads_with_its_groups(data):

@@ -56,7 +56,8 @@ def test_a_workbook_describes_subjects(join, tmp_path):
 
 def test_a_table_needs_no_numbers_and_may_have_blanks(join):
     assert list(join("id,group\n007,old\n12,\n").group) == ["old", ""]
-    assert_array_equal(join("id,age\n007,9999\n12,40\n", missing=9999).age, [np.nan, 40])
+    with pytest.warns(UserWarning, match=r"blanked 1 value\(s\) of 'age'"):
+        assert_array_equal(join("id,age\n007,9999\n12,40\n", missing=9999).age, [np.nan, 40])
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,6 @@ from xgait.core.status import warn
 from xgait.io.cohorts.cohort import some
 from xgait.io.cohorts.files import Paths
 from xgait.io.cohorts.intake import Intake
-from xgait.io.cohorts.label_columns import as_descriptions
 from xgait.io.cohorts.options import check_units, text_format
 from xgait.io.cohorts.pattern import compile_pattern
 from xgait.io.cohorts.shape import check_shape, inner_labels
@@ -103,7 +102,7 @@ def read_strides(
     coords
         Labels, or headers of a long table, that only describe another label, such as
         ``{"age": "subject"}``. Each becomes a coordinate on that dimension rather than a dimension
-        of its own. A column of numbers gives numbers.
+        of its own. It holds numbers if every entry is one.
     subjects
         A table with a header and a row for each subject, as a path or a DataFrame. Its labels
         stand in the column ``subject``, or else in the first, and match as written. Each other
@@ -111,7 +110,8 @@ def read_strides(
         row or with two is an error, and a row with no strides gives a warning.
     missing
         Numbers or words that mark a missing value, such as 9999, besides empty cells, ``NA``,
-        ``NaN`` and the like. A missing value inside a series is a gap.
+        ``NaN`` and the like. A missing value inside a series is a gap. A counter or clock may
+        pass through such a number.
     exclude
         Names or globs of files to leave out.
     delimiter
@@ -191,9 +191,6 @@ def read_strides(
     frame = intake.frame(form, select) if isinstance(paths, pd.DataFrame) else None
     reader = TrialReader(intake, shape, form, select, frame)
     cube = intake.read(reader.trials, units, progress)
-    for name in shape.coords.keys() & shape.labels.keys():
-        values = as_descriptions(cube[name].values.tolist(), form.notation)
-        cube.coords[name] = (shape.coords[name], values)
     for doubt in (*reader.doubts(), *_near_twins(cube, shape.labels)):
         warn(doubt)
 

@@ -14,6 +14,7 @@ from xgait.core import provenance
 from xgait.core.status import warn
 from xgait.io.cohorts.cohort import Cohort, Labels, some
 from xgait.io.cohorts.files import IN_MEMORY, File, Paths, find_files
+from xgait.io.cohorts.label_columns import as_descriptions
 from xgait.io.cohorts.options import as_list, check_coords
 from xgait.io.cohorts.pattern import ANY_NAME, compile_pattern
 from xgait.io.cohorts.subjects import Subjects, join_subjects, read_subjects
@@ -78,6 +79,7 @@ class Intake:
             dims = [field for field in fields if field not in self._coords]
             with hiding(secrets_in([subjects, self._storage_options])):
                 self._subjects = read_subjects(subjects, dims, form, self._storage_options)
+        self._notation = form.notation
         self._cohort = Cohort(self.files, self._names, self._coords, dim, inner)
         return taken
 
@@ -113,6 +115,9 @@ class Intake:
 
     def finish(self, cube: xr.Dataset, reader: str, arguments: Mapping[str, Any]) -> xr.Dataset:
         """The cube with its subjects and a history, without the paths that could name patients."""
+        for name, dim in self._coords.items():
+            described = as_descriptions(cube[name].values.tolist(), self._notation)
+            cube = cube.assign_coords({name: (dim, described)})
         if self._subjects is not None:
             cube = join_subjects(cube, self._subjects)
         if self._doubtful:

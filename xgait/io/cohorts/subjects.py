@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -99,6 +100,13 @@ def _coordinates(table: Table, dims: Sequence[str], notation: Notation, typed: b
         if not name or name in coords:
             raise Unreadable(f"{table.describe(at)} has no name of its own; give it a header")
         values = _values(table, at, notation, typed)
+        if notation.missing_numbers and values.dtype != object:
+            as_written = _values(table, at, replace(notation, missing_numbers=()), typed)
+            if blanked := np.count_nonzero(np.isnan(values) & ~np.isnan(as_written)):
+                warn(
+                    f"missing= blanked {blanked} value(s) of {name!r} in subjects=; if they are "
+                    "real, add that column afterwards with .assign_coords()"
+                )
         stated = {"units": unit} if unit and values.dtype != object else {}
         coords[name] = (dim, values, {"long_name": table.columns[at].header, **stated})
     return xr.Dataset(coords=coords)

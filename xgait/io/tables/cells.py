@@ -77,7 +77,8 @@ class Notation:
                     f"{column.cells[fault.row].strip()[:40]!r} {fault.reason}"
                 ) from None
         if self.missing_numbers:
-            values = np.where(np.isin(values, self.missing_numbers), np.nan, values)
+            coded = np.isin(values, self.missing_numbers) & ~_in_sequence(values)
+            values = np.where(coded, np.nan, values)
         return Series(values, unit)
 
     def _read_plain(self, cells: Sequence[str], unit: str | None) -> NDArray[np.float64] | None:
@@ -120,6 +121,18 @@ class Notation:
                 raise _BadCell(row, f"does not fit decimal={decimal!r}; correct it, or the file")
         plain = [text.replace(separator, "").replace(",", ".") or "nan" for text in digits]
         return Series(np.array(plain, dtype=np.float64), unit)
+
+
+def _in_sequence(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The values of a counter or a steady clock, which passes through 999 like any other number."""
+    steps = np.diff(values)
+    if steps.size < 16 or np.mean(steps > 0) < 0.9:
+        return np.zeros(values.size, bool)
+    step = np.median(steps[steps > 0])
+    steady = np.isclose(steps, step, rtol=0.02, atol=0)
+    if steady.mean() < 0.9:
+        return np.zeros(values.size, bool)
+    return np.append(steady, False) | np.append(False, steady)
 
 
 class _BadCell(Exception):
