@@ -124,3 +124,9 @@ def _remove_polynomial(
             squares = fma(distance, distance, squares)
             store(residual, index, distance)
     return squares
+
+
+@inline
+def is_rounding_error(fluctuation: float, size: int, low: float, high: float) -> bool:
+    """Whether rounding alone could leave this much in boxes of values from ``low`` to ``high``."""
+    return fluctuation <= 4e-15 * (math.sqrt(size) * max(-low, high) + size * (high - low))

@@ -7,6 +7,7 @@ import numpy as np
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, kernel, step
 from xgait.kernels.lane_math import log
 from xgait.kernels.lanes import (
+    POSITIONS,
     WIDTH,
     Lanes,
     lane,
@@ -23,8 +24,6 @@ from xgait.kernels.screen import extremes
 from xgait.kernels.spectrum import width_and_asymmetry
 from xgait.kernels.status import Status
 
-_POSITIONS = np.arange(WIDTH, dtype=np.float64)
-
 
 @step
 def _interleave_sums(values: Matrix, counts: Integers, first: int, size: int, out: Matrix) -> Lanes:
@@ -36,7 +35,7 @@ def _interleave_sums(values: Matrix, counts: Integers, first: int, size: int, ou
     lengths = splat(0.0)
     for position in range(WIDTH):
         row = min(first + position, counts.size - 1)
-        lengths = where(load(_POSITIONS, 0) == position, counts[row], lengths)
+        lengths = where(load(POSITIONS, 0) == position, counts[row], lengths)
         series = values[row]
         if size == 4:  # the default, spelt out because a loop this short costs more than its sums
             for number in range(counts[row] // 4):

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import detrend_box, fill_polynomials, lane_means
+from xgait.kernels.boxes import detrend_box, fill_polynomials, is_rounding_error, lane_means
 from xgait.kernels.dfa import longest_box
 from xgait.kernels.interleave import interleave
-from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, inline, kernel, step
+from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, fma, lane, load, rows, splat, where
 from xgait.kernels.screen import extremes
 from xgait.kernels.status import Status
@@ -43,11 +43,6 @@ def _mean_products(
     return xx / points, yy / points, xy / points
 
 
-@inline
-def _is_rounding_error(fluctuation: float, size: int, low: float, high: float) -> bool:
-    return fluctuation <= 4e-15 * (math.sqrt(size) * max(-low, high) + size * (high - low))
-
-
 @step
 def _ratios(
     pair: Matrix, n: int, scales: Integers, sums: Matrix, rho: Vector, beta: Vector
@@ -57,7 +52,7 @@ def _ratios(
     y_low, y_high = extremes(pair[1, :n])
     for column, size in enumerate(scales):
         x, y, covariance = math.sqrt(sums[column, 0]), math.sqrt(sums[column, 1]), sums[column, 2]
-        if _is_rounding_error(x, size, x_low, x_high) or _is_rounding_error(y, size, y_low, y_high):
+        if is_rounding_error(x, size, x_low, x_high) or is_rounding_error(y, size, y_low, y_high):
             return False
         rho[column] = min(max(covariance / (x * y), -1.0), 1.0)  # only rounding can exceed 1
         beta[column] = covariance / sums[column, 0]

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from xgait.kernels.boxes import box_squares, fill_polynomials, lane_means
+from xgait.kernels.boxes import box_squares, fill_polynomials, is_rounding_error, lane_means
 from xgait.kernels.interleave import interleave
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.lanes import WIDTH, Lanes, lane, rows, splat, where
@@ -51,8 +51,7 @@ def _log_points(series: Vector, scales: Integers, curve: Vector, y: Vector) -> i
     low, high = extremes(series)
     used = 0
     while used < scales.size and not np.isnan(curve[used]):
-        size = scales[used]
-        if curve[used] <= 4e-15 * (math.sqrt(size) * max(-low, high) + size * (high - low)):
+        if is_rounding_error(curve[used], scales[used], low, high):
             return -1
         y[used] = math.log(curve[used]) / math.log(10)
         used += 1

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from xgait.kernels.asynchrony import Array
+from xgait.kernels.jit import Array
 
 _STUCK_SECONDS = 0.2
 _NEARBY_SECONDS = 5.0

@@ -4,22 +4,13 @@ from __future__ import annotations
 
 import math
 
-from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, kernel, step
+from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, kernel
 from xgait.kernels.neighbours import distance_between, nearest_neighbours
 from xgait.kernels.state_space import coordinate_offsets, normalised
 from xgait.kernels.status import Status
+from xgait.kernels.variability import mean_and_sd
 
 _MIN_POINTS = 16
-
-
-@step
-def _standard_deviation(signal: Vector) -> float:
-    mean = squares = 0.0
-    for value in signal:
-        mean += value / signal.size
-    for value in signal:
-        squares += (value - mean) ** 2
-    return math.sqrt(squares / (signal.size - 1))
 
 
 @kernel
@@ -42,7 +33,7 @@ def false_neighbours(
         n, delay = counts[row], int(delays[row])
         apart = exclude if exclude >= 0 else 2 * delay
         signal, _, resolution = normalised(values[row], n, 0)
-        far = max_distance * _standard_deviation(signal)
+        far = max_distance * mean_and_sd(signal)[1]
         verdict = Status.NO_MINIMUM
         for m in range(1, fnn.shape[1] + 1):
             n_points = n - m * delay

@@ -13,8 +13,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, median_filter
 from scipy.signal import find_peaks
 
-from xgait.kernels.asynchrony import Array
 from xgait.kernels.dropouts import runs
+from xgait.kernels.jit import Array
 
 SLOWEST_STRIDE_SECONDS = 4.0
 _FASTEST_STRIDE_SECONDS = 0.4

@@ -8,8 +8,18 @@ from xgait.kernels.arma import MAX_D
 from xgait.kernels.jit import Codes, Integers, Matrix, Vector, inline, kernel, step
 from xgait.kernels.lane_fft import sin_pi
 from xgait.kernels.lane_math import exp, log
-from xgait.kernels.lanes import WIDTH, fma, load, minimum, rows, splat, store, total, where
-from xgait.kernels.periodogram import POSITIONS
+from xgait.kernels.lanes import (
+    POSITIONS,
+    WIDTH,
+    fma,
+    load,
+    minimum,
+    rows,
+    splat,
+    store,
+    total,
+    where,
+)
 from xgait.kernels.status import Status
 
 # Halley's method triples the digits, so a step this small leaves an error of about 1e-10.

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xgait.kernels.asynchrony import Array
 from xgait.kernels.dropouts import bridged, runs, stuck, touched
 from xgait.kernels.event_gaps import with_gaps
 from xgait.kernels.foot_strikes import SLOWEST_STRIDE_SECONDS, foot_strikes
+from xgait.kernels.jit import Array
 from xgait.kernels.status import Status
 from xgait.kernels.trunk_strikes import trunk_strikes
 

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from xgait.kernels.jit import Integers, Matrix, inline, step
-from xgait.kernels.lanes import WIDTH, Lanes, load, splat, store, where, zip_high, zip_low
-
-_POSITIONS = np.arange(WIDTH, dtype=np.float64)
+from xgait.kernels.lanes import (
+    POSITIONS,
+    WIDTH,
+    Lanes,
+    load,
+    splat,
+    store,
+    where,
+    zip_high,
+    zip_low,
+)
 
 
 @inline
@@ -62,5 +68,5 @@ def interleave(values: Matrix, counts: Integers, first: int, backward: bool, out
                 out[index, position] = series[index]
         for index in range(n, longest):
             out[index, position] = 0.0
-        lengths = where(load(_POSITIONS, 0) == position, n, lengths)
+        lengths = where(load(POSITIONS, 0) == position, n, lengths)
     return lengths

@@ -27,6 +27,7 @@ Cube = Annotated[NDArray[np.float64], types.float64[:, :, ::1]]
 Integers = Annotated[NDArray[np.int64], types.int64[::1]]
 Keys = Annotated[NDArray[np.uint64], types.uint64[::1]]
 Codes = Annotated[NDArray[np.int8], types.int8[::1]]
+Array = NDArray[Any]  # for the functions here that are plain NumPy
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -57,7 +57,7 @@ def root(roots: Matrix, index: int) -> Complex:
 
 
 @inline
-def _butterfly(a: Complex, b: Complex) -> tuple[Complex, Complex]:
+def butterfly(a: Complex, b: Complex) -> tuple[Complex, Complex]:
     return (a[0] + b[0], a[1] + b[1]), (a[0] - b[0], a[1] - b[1])
 
 
@@ -97,16 +97,16 @@ def transform(data: Matrix, size: int, roots: Matrix) -> None:
     span = _leaf(size)
     if span == 2:
         for at in range(0, size, 2):
-            plus, minus = _butterfly(get(data, at), get(data, at + 1))
+            plus, minus = butterfly(get(data, at), get(data, at + 1))
             put(data, at, plus)
             put(data, at + 1, minus)
     elif span == 3:
         for at in range(0, size, 3):
             first = get(data, at)
-            plus, minus = _butterfly(get(data, at + 1), get(data, at + 2))
+            plus, minus = butterfly(get(data, at + 1), get(data, at + 2))
             middle = fma(plus[0], -0.5, first[0]), fma(plus[1], -0.5, first[1])
             turned = minus[1] * math.sqrt(0.75), minus[0] * -math.sqrt(0.75)
-            second, third = _butterfly(middle, turned)
+            second, third = butterfly(middle, turned)
             put(data, at, (first[0] + plus[0], first[1] + plus[1]))
             put(data, at + 1, second)
             put(data, at + 2, third)
@@ -121,10 +121,10 @@ def transform(data: Matrix, size: int, roots: Matrix) -> None:
                 b = times(get(data, at + span), once)
                 c = times(get(data, at + 2 * span), twice)
                 d = times(get(data, at + 3 * span), thrice)
-                even_plus, even_minus = _butterfly(get(data, at), c)
-                odd_plus, odd_minus = _butterfly(b, d)
-                a, c = _butterfly(even_plus, odd_plus)
-                b, d = _butterfly(even_minus, (odd_minus[1], -odd_minus[0]))
+                even_plus, even_minus = butterfly(get(data, at), c)
+                odd_plus, odd_minus = butterfly(b, d)
+                a, c = butterfly(even_plus, odd_plus)
+                b, d = butterfly(even_minus, (odd_minus[1], -odd_minus[0]))
                 put(data, at, a)
                 put(data, at + span, b)
                 put(data, at + 2 * span, c)

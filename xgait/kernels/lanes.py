@@ -21,6 +21,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from xgait.kernels.jit import Matrix, step
 
 WIDTH = 8
+POSITIONS = np.arange(WIDTH, dtype=np.float64)
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from xgait.kernels.jit import Array
 
 # What turns each deviation into the SD of a normal distribution.
 _MEDIAN_DEVIATION_TO_SD = 1.482602218505602

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from xgait.kernels.jit import Array
 
 
 def still_paired(pairs: Array, *n_dropped: Array) -> list[Array]:

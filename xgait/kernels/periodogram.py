@@ -22,10 +22,8 @@ from xgait.kernels.lane_fft import (
     transform,
     unit_circle,
 )
-from xgait.kernels.lanes import WIDTH, Lanes, fma, load, rows, slide, splat, store, where
+from xgait.kernels.lanes import POSITIONS, WIDTH, Lanes, fma, load, rows, slide, splat, store, where
 from xgait.kernels.variability import mean_and_sd
-
-POSITIONS = np.arange(WIDTH, dtype=np.float64)
 
 # Adding and subtracting this rounds a number to an even one.
 _EVEN_ROUNDER = 1.5 * 2.0**53

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from xgait.kernels.jit import Integers, Matrix, inline, step
-from xgait.kernels.lane_fft import Complex, get, put, times
+from xgait.kernels.lane_fft import Complex, butterfly, get, put, times
 from xgait.kernels.lanes import fma, load, rows, splat, store
 from xgait.kernels.real_fft_plan import Plan
 
@@ -25,11 +25,6 @@ def _entry(table: Matrix, index: int) -> Complex:
 
 
 @inline
-def _sum_and_difference(a: Complex, b: Complex) -> tuple[Complex, Complex]:
-    return (a[0] + b[0], a[1] + b[1]), (a[0] - b[0], a[1] - b[1])
-
-
-@inline
 def _turned(value: Complex, roots: Matrix, index: int, wanted: bool) -> Complex:
     return times(value, _entry(roots, index)) if wanted else value
 
@@ -38,7 +33,7 @@ def _turned(value: Complex, roots: Matrix, index: int, wanted: bool) -> Complex:
 def _two(data: Matrix, at: int, span: int, roots: Matrix, before: int, after: int) -> None:
     """A butterfly. Its k-th input is turned by root k·before, its k-th output by root k·after."""
     b = _turned(get(data, at + span), roots, before, before > 0)
-    a, b = _sum_and_difference(get(data, at), b)
+    a, b = butterfly(get(data, at), b)
     put(data, at, a)
     put(data, at + span, _turned(b, roots, after, after > 0))
 
@@ -48,10 +43,10 @@ def _four(data: Matrix, at: int, span: int, roots: Matrix, before: int, after: i
     b = _turned(get(data, at + span), roots, before, before > 0)
     c = _turned(get(data, at + 2 * span), roots, 2 * before, before > 0)
     d = _turned(get(data, at + 3 * span), roots, 3 * before, before > 0)
-    a, c = _sum_and_difference(get(data, at), c)
-    b, d = _sum_and_difference(b, d)
-    first, third = _sum_and_difference(a, b)
-    second, fourth = _sum_and_difference(c, (d[1], -d[0]))
+    a, c = butterfly(get(data, at), c)
+    b, d = butterfly(b, d)
+    first, third = butterfly(a, b)
+    second, fourth = butterfly(c, (d[1], -d[0]))
     put(data, at, first)
     put(data, at + span, _turned(second, roots, after, after > 0))
     put(data, at + 2 * span, _turned(third, roots, 2 * after, after > 0))
@@ -75,7 +70,7 @@ def _odd(
     for j in range(1, radix // 2 + 1):
         a = _turned(get(data, at + j * span), roots, j * before, before > 0)
         b = _turned(get(data, at + (radix - j) * span), roots, (radix - j) * before, before > 0)
-        plus, minus = _sum_and_difference(a, b)
+        plus, minus = butterfly(a, b)
         put(pairs, 2 * j, plus)
         put(pairs, 2 * j + 1, minus)
         total = total[0] + plus[0], total[1] + plus[1]
@@ -88,7 +83,7 @@ def _odd(
             plus, minus = get(pairs, 2 * j), get(pairs, 2 * j + 1)
             even = fma(plus[0], cosine, even[0]), fma(plus[1], cosine, even[1])
             odd = fma(-minus[1], sine, odd[0]), fma(minus[0], sine, odd[1])
-        a, b = _sum_and_difference(even, odd)
+        a, b = butterfly(even, odd)
         put(data, at + k * span, _turned(a, roots, k * after, after > 0))
         put(data, at + (radix - k) * span, _turned(b, roots, (radix - k) * after, after > 0))
 
@@ -152,8 +147,8 @@ def _transform(data: Matrix, plan: Plan, inputs: int, outputs: int, transposed: 
 @inline
 def _untwist(a: Complex, b: Complex, twist: Complex) -> tuple[Complex, Complex]:
     """Frequencies k and n/2 - k of a real series from those of its pairs, or the reverse; twice."""
-    even, odd = _sum_and_difference(a, (b[0], -b[1]))
-    a, b = _sum_and_difference(even, times(odd, twist))
+    even, odd = butterfly(a, (b[0], -b[1]))
+    a, b = butterfly(even, times(odd, twist))
     return a, (b[0], -b[1])
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy import ndimage, signal
 
 from xgait.kernels.cadence import SHORTEST_SECONDS, step_frequency
+from xgait.kernels.dropouts import runs
 from xgait.kernels.jit import Matrix, Vector
 from xgait.kernels.status import Status
 
@@ -20,10 +21,9 @@ _STOPBAND_DB = 80
 _STILL, _STILL_SECONDS = 0.25, 1.5
 
 
-def runs(flags: NDArray[np.bool_]) -> Iterator[slice]:
+def _slices(flags: NDArray[np.bool_]) -> Iterator[slice]:
     """The unbroken runs of True."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return map(slice, edges[::2].tolist(), edges[1::2].tolist())
+    return map(slice, *(edges.tolist() for edges in runs(flags)))
 
 
 def resample(values: Vector, start: float, step: float, count: int) -> Vector:
@@ -46,7 +46,7 @@ def _moving(values: Vector, rate: float) -> NDArray[np.bool_]:
     """Which samples are present and not part of a pause."""
     moving, width = ~np.isnan(values), round(_STILL_SECONDS * rate) | 1
     energy = np.zeros(values.size)
-    for run in runs(moving):
+    for run in _slices(moving):
         centred = values[run] - values[run].mean()
         mean = ndimage.uniform_filter1d(centred, width)
         energy[run] = ndimage.uniform_filter1d(centred**2, width) - mean**2
@@ -96,7 +96,7 @@ class Resampler:
 
     def _by_cadence(self, values: Vector) -> Status | tuple[slice, float, float]:
         strides, searched = 0.0, False
-        for run in runs(_moving(values, self.rate)):
+        for run in _slices(_moving(values, self.rate)):
             walk = values[run]
             if walk.size < SHORTEST_SECONDS * self.rate:
                 continue
@@ -118,9 +118,9 @@ class Resampler:
     def _by_events(self, values: Vector, events: Vector) -> Status | tuple[slice, float, float]:
         if not (np.diff(events[~np.isnan(events)]) > 0).all():
             return Status.UNORDERED
-        for run in runs(~np.isnan(values)):
+        for run in _slices(~np.isnan(values)):
             positions = (events - self.times[run.start]) * self.rate
-            for bout in runs((positions >= 0) & (positions <= run.stop - run.start)):
+            for bout in _slices((positions >= 0) & (positions <= run.stop - run.start)):
                 if bout.stop - bout.start > self.n_strides:
                     first, last = positions[[bout.start, bout.start + self.n_strides]]
                     return run, first, last - first

@@ -17,9 +17,8 @@ from xgait.kernels.fractional_noise import fill_frequencies, frequency_rows
 from xgait.kernels.jit import Cube, Integers, Matrix, Vector, inline, step
 from xgait.kernels.lane_fft import get, put, times, unit_circle
 from xgait.kernels.lane_math import exp, log
-from xgait.kernels.lanes import WIDTH, fma, load, rows, splat, store, total
+from xgait.kernels.lanes import POSITIONS, WIDTH, fma, load, rows, splat, store, total
 from xgait.kernels.newton import cholesky
-from xgait.kernels.periodogram import POSITIONS
 
 
 class Workspace(NamedTuple):

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from xgait.kernels.jit import Array
 from xgait.kernels.status import Status
-
-Array = NDArray[Any]
 
 
 def left_aligned(values: Array, join: bool) -> tuple[Array, Array]:
