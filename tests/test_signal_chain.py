@@ -47,3 +47,12 @@ def test_a_limp_gives_its_true_stride_time_or_none(stride_time):
     strides = walks.acceleration.gait.heel_strikes("acceleration").gait.intervals()
     assert (strides[:2].count("stride") == 40).all()
     assert not (abs(strides / stride_time - 1) > 0.2).any()
+
+
+@pytest.mark.parametrize(("start", "dtype"), [(0, float), (36e3, float), (1.7e9, float), (0, "f4")])
+def test_a_metronome_gets_no_exponent_from_the_rounding_of_its_times(start, dtype):
+    beats = xr.DataArray((start + 1.1 * np.arange(301)).astype(dtype), dims="event")
+    with pytest.warns(xgait.FlaggedSeriesWarning, match="constant"):
+        assert beats.gait.intervals().gait.dfa().alpha.isnull()
+    jittered = (beats + np.random.default_rng(0).normal(0, 0.001, 301)).astype(dtype)
+    assert jittered.gait.intervals().gait.dfa().status == 1

@@ -170,3 +170,11 @@ def test_a_side_that_detrending_empties_is_flagged():
 def test_bad_arguments_are_named(pair, call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call(*pair)
+
+
+def test_closing_up_is_remembered_through_stacking_and_a_second_pass(walks):
+    stacked = walks.gait.drop_outliers().to_dataarray("kind")
+    twice = walks.time.gait.drop_outliers().gait.drop_outliers(close_up=False)
+    for x, y in (stacked.sel(kind="time"), stacked.sel(kind="length")), (twice, walks.length):
+        with pytest.raises(ValueError, match="do not pair"):
+            x.gait.dcca(y, gaps="join")

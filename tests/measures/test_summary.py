@@ -68,3 +68,11 @@ def test_controls_are_more_persistent_than_people_with_huntingtons(data):
     controls, patients = cleaned_alpha("control"), cleaned_alpha("hunt")
     assert (controls.size, patients.size) == (16, 20)
     assert controls.mean() > patients.mean() + 0.1
+
+
+def test_an_option_for_each_subject_is_matched_by_label():
+    cube = cohort()[:2, 0]
+    delay = xr.DataArray([7, 2], {"subject": ["S1", "S0"]})
+    options = {"delay": delay, "samples_per_stride": 10}
+    result = cube.gait.summary(measures=["divergence"], divergence=options)
+    assert result.divergence_delay.values.tolist() == [2, 7]

@@ -2,9 +2,7 @@ import numpy as np
 import pytest
 
 import xgait
-from tests.test_examples import run  # noqa: F401
 
-# ruff: noqa: F811
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 

@@ -6,10 +6,8 @@ import xarray as xr
 from scipy import stats
 
 import xgait
-from tests import test_examples
 from xgait.studies import kuznetsov2017
 
-run = test_examples.run
 pytestmark = pytest.mark.filterwarnings("ignore::xgait.FlaggedSeriesWarning")
 
 

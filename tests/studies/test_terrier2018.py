@@ -3,13 +3,11 @@ import pytest
 import xarray as xr
 
 import xgait
-from tests import test_examples
 from xgait.studies import terrier2018
 
 HYBRIDS = ["constant", "anti-correlated", "random", "correlated"]
 N = 100
 
-run = test_examples.run
 pytestmark = pytest.mark.filterwarnings("ignore::xgait.FlaggedSeriesWarning")
 
 

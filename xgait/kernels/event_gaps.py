@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from xgait.kernels.asynchrony import Array, order_status
+from xgait.kernels.asynchrony import order_status
+from xgait.kernels.jit import Array
 from xgait.kernels.status import Status
 
 # Enough intervals to outvote a turn, and few enough to follow a change of speed.
@@ -89,3 +90,15 @@ def intervals(
         if gap.all():
             status[row] = Status.GAPS
     return [durations, bounds, status]
+
+
+def level_rounding(durations: Array, times: Array, precision: float) -> list[Array]:
+    """Make each row's durations equal if they differ by no more than its times were rounded.
+
+    A metronome's intervals would otherwise pass for a series that varies.
+    """
+    highest = np.fmax.reduce(durations, axis=1, keepdims=True, initial=-np.inf)
+    lowest = np.fmin.reduce(durations, axis=1, keepdims=True, initial=np.inf)
+    latest = np.fmax.reduce(abs(times), axis=1, keepdims=True, initial=0.0)
+    level = (highest - lowest <= 2 * precision * latest) & ~np.isnan(durations)
+    return [np.where(level, highest, durations)]

@@ -19,7 +19,9 @@ def _new_events(events: Vector, intervals: Vector) -> tuple[Vector, Vector, bool
     """
     old = np.diff(events)
     new = np.full(old.size, np.nan)
-    new[: intervals.size] = intervals[: old.size]
+    first = np.argmax(~np.isnan(old))  # either may be padded at its start
+    durations = intervals[np.argmax(~np.isnan(intervals)) :][: old.size - first]
+    new[first : first + durations.size] = durations
     lacking = np.flatnonzero(np.isnan(new) & ~np.isnan(old))
     stop = lacking[0] if lacking.size else old.size
     # Summing the changes, and never rounding to samples, adds no jitter of its own.

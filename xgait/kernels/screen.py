@@ -8,8 +8,9 @@ from xgait.kernels.jit import Codes, Cube, Integers, Matrix, Vector, inline, ker
 from xgait.kernels.lanes import WIDTH, lane, load, maximum, minimum, splat, total
 from xgait.kernels.status import Status
 
-# A range this far below the values is rounding error, as in the differences of a metronome's times.
-_CONSTANT = 1e-12
+# A range this far below the values is rounding error, as in the differences of a steady beat's
+# times of day.
+_CONSTANT = 1e-10
 
 
 @step

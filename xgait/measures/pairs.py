@@ -84,12 +84,13 @@ def pair_up(array: xr.DataArray, partner: xr.DataArray, dim: Hashable) -> Pairs:
 
 def _n_dropped(array: xr.DataArray) -> xr.Variable:
     """How many outliers each series has lost. Raises if later strides moved into their places."""
-    for name in f"{array.name}_n_dropped", "n_dropped":
-        if name in array.coords:
-            if array.coords[name].attrs.get("close_up") == "True":
-                raise ValueError(
-                    "drop_outliers closed these series up one by one, so their strides do not "
-                    "pair; use drop_outliers(close_up=False), and pass gaps='join' here"
-                )
-            return units.numbers(array.coords[name])
-    return xr.Variable((), 0)
+    counts = {name: item for name, item in array.coords.items() if "close_up" in item.attrs}
+    own = [counts[name] for name in (f"{array.name}_n_dropped", "n_dropped") if name in counts]
+    # After renaming or stacking, any of the counts may be this array's.
+    candidates = own[:1] or list(counts.values())
+    if any(count.attrs["close_up"] == "True" for count in candidates):
+        raise ValueError(
+            "drop_outliers closed these series up one by one, so their strides do not pair; "
+            "use drop_outliers(close_up=False), and pass gaps='join' here"
+        )
+    return units.numbers(own[0]) if own else xr.Variable((), 0)

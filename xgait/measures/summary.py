@@ -18,6 +18,7 @@ from xgait.measures.ergodicity_breaking import ergodicity_breaking
 from xgait.measures.variability import variability
 
 _DEFAULT = (dfa, arfima, chhabra_jensen, ergodicity_breaking)
+_UNAVAILABLE = ("summary", "dcca")  # the latter has no scalar result
 _SHARED_ATTRS = ("xgait_method", "xgait_version", "history", "dim")
 
 
@@ -67,9 +68,10 @@ def summary(
     attrs: dict[str, Any] = {"measures": " ".join(["variability", *chosen])}
 
     def summarise(array: xr.DataArray) -> dict[str, xr.Variable]:
-        series = xr.DataArray(array.variable, name=array.name)  # labels are put back once, below
-        if dim in array.coords:
-            series = series.assign_coords({dim: array[dim].variable})
+        # Only the labels that arguments are matched by, so that no other can clash with a result.
+        series = array.drop_vars(
+            [k for k in array.coords if array[k].ndim and k not in array.xindexes]
+        )
         table = _scalars(variability(series, dim, gaps=gaps))
         for name, function in chosen.items():
             options = {"gaps": gaps, **options_by_measure.get(name, {})}
@@ -97,7 +99,9 @@ def summary(
 def _chosen(measures: Sequence[str] | None) -> dict[str, Callable[..., xr.Dataset]]:
     if measures is None:
         return {function.__name__: function for function in _DEFAULT}
-    known = {name: function for name, function in all_measures().items() if name != "summary"}
+    known = {
+        name: function for name, function in all_measures().items() if name not in _UNAVAILABLE
+    }
     names = [measures] if isinstance(measures, str) else measures
     return {
         name: known[checks.choice("measures", name, known)]

@@ -65,12 +65,14 @@ def drop_outliers(
         close_up=checks.flag("close_up", close_up),
     )
 
-    def clean(series: xr.Variable, _: xr.DataArray) -> Altered:
+    def clean(series: xr.Variable, array: xr.DataArray) -> Altered:
         outputs = [({dim: length}, np.float64), ({}, np.int64)]
         kept, n_dropped = map_series(kernel, [(series, [dim])], outputs, seconds=2e-8 * length)
         kept.attrs = series.attrs
         n_dropped.attrs = {"long_name": "number of outliers dropped", "units": "1"}
-        n_dropped.attrs["close_up"] = str(close_up)  # tells measures of pairs that strides moved
+        # This tells measures of pairs that strides have moved, now or in an earlier pass.
+        moved = any(item.attrs.get("close_up") == "True" for item in array.coords.values())
+        n_dropped.attrs["close_up"] = str(close_up or moved)
         return Altered(kept, {"n_dropped": n_dropped})
 
     return transform(obj, dim, clean, keeps_positions=not close_up)

@@ -16,6 +16,7 @@ from xgait.core.status import status_attrs
 from xgait.core.transform import Altered, transform
 from xgait.core.units import Labelled
 from xgait.kernels.event_gaps import intervals as kernel
+from xgait.kernels.event_gaps import level_rounding
 
 # A missed strike doubles an interval, while a stride in a turn takes up to half as long again.
 MAX_RATIO = 1.6
@@ -72,8 +73,15 @@ def intervals(
     max_ratio = checked_ratio(max_ratio)
     labels.refuse_clashes(obj, [dim], [per])
 
-    def measure(times: xr.Variable, _: xr.DataArray) -> Altered:
+    def measure(times: xr.Variable, array: xr.DataArray) -> Altered:
         durations, _bounds, status = _split(times, dim, per, per_stride, every, max_ratio)
+        precision = float(np.finfo(array.dtype if array.dtype.kind == "f" else float).eps)
+        (durations,) = map_series(
+            partial(level_rounding, precision=precision),
+            [(durations, [per]), (times, [dim])],
+            [({per: durations.sizes[per]}, float)],
+            seconds=1e-5,
+        )
         durations.attrs = {"long_name": f"{per} time", "units": "s"}
         status.attrs = status_attrs()
         return Altered(durations, {"intervals_status": status})

@@ -36,7 +36,7 @@ def check_measured(usable: xr.DataArray, subject: Hashable, what: str, result: x
 
     The statistics would stop too, but would point to a result that the caller never gets to see.
     """
-    count = int(usable.sum(subject).max())
+    count = int(usable.sum([subject]).max())
     if count < 2:
         flags = problems(result).query("status != 'empty'")  # often only the echo of another flag
         reasons = "".join(f". Flagged: {reason}" for reason in flags.reason.unique())

@@ -17,7 +17,8 @@ def gather(
     A DataArray takes the step's name itself. The dimensions and coordinates in ``shared`` keep
     their names, and must agree between the steps.
     """
-    parts, settings = [], {}
+    parts = []
+    settings: dict[str, object] = {}
     for step, result in steps.items():
         if isinstance(result, xr.DataArray):
             part, own = result.to_dataset(name=step), {*result.dims, *result.coords}
