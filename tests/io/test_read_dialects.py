@@ -54,7 +54,7 @@ def read(tmp_path_factory):
         ('"","t","x"\n"1",5,1.052\n"2",6,0.987\n"3",7,1.1\n', None),
         ('"t" "x"\n"1" 5 1.052\n"2" 6 0.987\n"3" 7 1.1\n', None),
         (",0\n0,1.052\n1,0.987\n2,1.1\n", None),
-        ("at,side,x\n10:00:01,L,1.052\n10:00:02,R,0.987\n10:00:03,L,1.1\n", None),
+        ("at,side,x\n10:00:01,L,1.052\n10:00:02,L,0.987\n10:00:03,L,1.1\n", None),
         ('x,note\n1.052,"turned,\nthen stopped"\n0.987\n1.1,\n', None),
     ],
 )
@@ -68,7 +68,7 @@ def test_every_dialect_gives_the_same_series(read, text, unit):
     ("text", "options"),
     [
         ("1,1052\n2,987\n3,1100\n", {}),
-        ("side,time\n1,1052\n2,987\n1,1100\n", {"columns": "time"}),
+        ("lane,time\n1,1052\n2,987\n1,1100\n", {"columns": "time"}),
         ("1.052\n987\n1.100\n", {"decimal": ","}),
         ('"1,052"\n987\n"1,100"\n', {"decimal": "."}),
         ("1;1.052,0\n2;987,0\n3;1.100,0\n", {}),
@@ -169,7 +169,7 @@ def test_skipping_lines_settles_settings_and_summaries(read):
 
 
 def test_opening_rows_without_a_value_do_not_hide_the_header(read):
-    strides = read("side,T (ms)\nL,\nR,\nL,1052\nR,987\n", units="s").stride_time
+    strides = read("side,T (ms)\nL,\nL,\nL,1052\nL,987\n", units="s").stride_time
     assert_array_equal(strides, [np.nan, np.nan, 1.052, 0.987])
 
 

@@ -92,3 +92,39 @@ def test_gaitpy_contacts_in_unix_milliseconds(data):
     ).event_time
     expected = pd.read_csv(path).query("bout_number == 2").IC / 1000
     assert_array_equal(times.sel(bout="2").dropna("event"), expected)
+
+
+@pytest.mark.parametrize("kinds", [["Foot Strike", "Foot Off"], [1, 2]])
+def test_kinds_of_event_stay_apart_when_sides_are_named(kinds):
+    times = [0.0, 0.7, 1.1, 1.8, 0.5, 1.2, 1.7, 2.4]
+    table = pd.DataFrame({"side": list("LLLLRRRR"), "event": kinds * 4, "time": times})
+    with pytest.raises(ValueError, match=r"\('event'\) may tell kinds.*pool='event'"):
+        xgait.read_events(table, dims="side")
+    apart = xgait.read_events(table, dims={"side": "side", "kind": "event"}).event_time
+    assert_array_equal(apart.sel(kind=str(kinds[0])), [[0.0, 1.1], [0.5, 1.7]])
+    pooled = xgait.read_events(table, dims="side", pool="event").event_time
+    assert_array_equal(pooled, [times[:4], times[4:]])
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "arguments"),
+    [
+        ("", "{}", {}),
+        ("time\n", "{}", {}),
+        ("time\n", "2024-03-01 {}", {}),
+        ("", "2024-03-01T{}+01:00", {}),
+        ("side,time\n", "L,2024-03-01 {}", {"dims": "side"}),
+        ("Nr;Uhrzeit\n", "1;{}", {"columns": "Uhrzeit"}),
+    ],
+)
+def test_text_of_clock_times_or_dates_is_read(tmp_path, header, row, arguments):
+    rows = map(row.format, ["10:00:01.1", "10:00:02.2", "10:00:03.4"])
+    (tmp_path / "S1.csv").write_text(header + "\n".join(rows) + "\n")
+    times = xgait.read_events(tmp_path, **arguments).event_time.squeeze()
+    assert_allclose(times.gait.intervals(), [1.1, 1.2], atol=1e-6)
+
+
+def test_a_counter_beside_clock_times_is_not_taken_for_them():
+    table = pd.DataFrame({"Nr": [1, 2], "Uhrzeit": ["10:00:01.1", "10:00:02.2"]})
+    with pytest.raises(ValueError, match="cannot tell which"):
+        xgait.read_events(table)

@@ -215,3 +215,31 @@ def test_files_of_a_single_row_are_labelled_by_their_names(tmp_path):
     assert_array_equal(
         xgait.read_strides(tmp_path, pattern="walk_{subject}.csv").stride_time, WALKS
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "labels"),
+    [
+        ("side", ["L", "R"]),
+        ("foot", [0, 1]),
+        ("Context", ["Left", "Right"]),
+        ("bout", [1, 2]),
+        ("Trial No", [1, 2]),
+        ("trial_id", ["a", "b"]),
+        ("ID", [7, 9]),
+    ],
+)
+def test_a_label_column_left_out_of_dims_is_refused(header, labels):
+    table = pd.DataFrame({"subject": "A", header: labels * 2, "stride_time": [1.0, 1.2, 1.1, 1.3]})
+    with pytest.raises(ValueError, match=rf"\('{header}'\).*dims=.*order=False"):
+        xgait.read_strides(table, dims="subject")
+    apart = xgait.read_strides(table, dims=["subject", header]).stride_time
+    assert apart.values.tolist() == [[[1.0, 1.1], [1.2, 1.3]]]
+    joined = xgait.read_strides(table, dims="subject", columns="stride_time", order=False)
+    assert joined.stride_time.values.tolist() == [[1.0, 1.2, 1.1, 1.3]]
+
+
+def test_counters_constant_labels_and_measurements_are_no_mixture():
+    times = [1.0, 1.2, 1.1, 1.3]
+    table = pd.DataFrame({"ID": [1, 2, 3, 4], "side": "L", "left_foot": times, "time": times})
+    assert xgait.read_strides(table, columns="time").stride_time.values.tolist() == times

@@ -109,7 +109,7 @@ def test_starts_that_do_not_line_up_need_an_origin(tmp_path, start):
         xgait.read_signals(tmp_path)
     signals = xgait.read_signals(tmp_path, origin="first_sample")
     assert_array_equal(signals.force, [WAVE[:100]] * 2)
-    assert_array_equal(signals.start_time, [0, start])
+    assert_array_equal(signals.time_offset, [0, start])
 
 
 @pytest.mark.parametrize(
@@ -196,3 +196,27 @@ def test_a_sensor_that_is_silent_at_both_ends_is_still_read(tmp_path):
     late = np.where(abs(np.arange(LONG) - 4000) < 100, WAVE, np.nan)
     pd.DataFrame({"left": WAVE, "right": late}).assign(up=WAVE).to_csv(tmp_path / "a.csv")
     assert_array_equal(read(tmp_path / "a.csv", rate=100).right, late)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize("people", ["ABA", "121"])
+def test_two_people_are_not_joined_into_one_signal(tmp_path, people, lazy):
+    path = write(
+        tmp_path / "S1.csv", np.repeat(list(people), 3 * LONG), "subject,force", [1] * 10**5
+    )
+    with pytest.raises(ValueError, match=r"S1.csv.*tells people apart.*pool='subject'"):
+        read(path, columns="force", rate=100, lazy=lazy)
+    assert read(path, columns="force", rate=100, lazy=lazy, pool="subject").force.sum() == 9 * LONG
+
+
+@pytest.mark.parametrize("arguments", [{}, {"time": False, "rate": 100}])
+def test_a_long_table_of_both_feet_is_refused_for_what_it_is(arguments):
+    table = pd.DataFrame({"time": np.arange(40) // 2 / 100, "side": ["L", "R"] * 20, "force": 1.0})
+    with pytest.raises(ValueError, match="tells both feet apart"):
+        xgait.read_signals(table, **arguments)
+
+
+def test_a_foot_switch_and_the_phases_of_one_recording_are_no_mixture():
+    rows = np.arange(400)
+    table = pd.DataFrame({"time": rows / 100, "left_foot": rows // 50 % 2, "bout": rows // 200})
+    assert_array_equal(xgait.read_signals(table).left_foot, table.left_foot)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given
@@ -125,3 +126,37 @@ def test_impossible_durations_and_events_from_another_clock_are_flagged():
         assert signal.gait.retime(events([0.0, 1, 2]), [1.0, 0.0]).isnull().all()
     with pytest.warns(xgait.FlaggedSeriesWarning, match="unpaired"):
         signal.gait.retime(events([500.0, 501, 502]), 1.0)
+
+
+def test_leading_padding_of_events_or_durations_changes_nothing():
+    signal, strikes, durations = signals(np.arange(1000.0)), [1.0, 2, 3, 4], [0.9, 1.2, 1.1]
+    expected = signal.gait.retime(events(strikes), durations)
+    for before, ahead in (2, 0), (0, 1), (2, 2):
+        padded = events([np.nan] * before + strikes), [np.nan] * ahead + durations
+        np.testing.assert_array_equal(signal.gait.retime(*padded), expected)
+
+
+@pytest.mark.parametrize("dated", [False, True])
+def test_events_must_count_from_where_the_signal_does(dated):
+    def clock(seconds):
+        return pd.Timestamp("2024-03-01") + pd.to_timedelta(seconds, "s") if dated else seconds
+
+    time = np.arange(4000) / 100
+    table = pd.DataFrame({"time": clock(12.3 + time), "ramp": time})
+    signal = xgait.read_signals(table, origin="first_sample").ramp
+    strikes = xgait.read_events(pd.DataFrame({"time": clock(14.3 + np.arange(12))})).event_time
+    name = "start_date" if dated else "time_offset"
+    with pytest.raises(ValueError, match=name):
+        signal.gait.resample_strides(events=strikes, n_strides=5)
+    with pytest.raises(ValueError, match=name):
+        signal.gait.retime(strikes, 1.0)
+
+    shift = signal[name]
+    if dated:
+        shift = (shift - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    cycles = signal.gait.resample_strides(events=strikes - shift, n_strides=5)
+    assert (cycles.start_time.item(), cycles[100].item()) == pytest.approx((2, 3), abs=1e-3)
+    assert cycles[name] == signal[name]
+    if not dated:
+        with pytest.raises(ValueError, match=name):
+            xgait.read_signals(table).ramp.gait.retime(strikes - shift, 1.0)

@@ -15,6 +15,7 @@ from xgait.core import checks
 from xgait.io.cohorts.cohort import Labels
 from xgait.io.cohorts.files import IN_MEMORY, File, Paths
 from xgait.io.cohorts.intake import Intake
+from xgait.io.cohorts.mixtures import check_pool
 from xgait.io.cohorts.options import check_columns, check_dims, check_units, text_format
 from xgait.io.cohorts.subjects import Subjects
 from xgait.io.recordings.c3d import c3d_events, is_c3d
@@ -33,6 +34,7 @@ def read_events(
     pattern: str | re.Pattern[str] | None = None,
     columns: Mapping[str, str | int] | Sequence[str] | str | int | None = None,
     dims: Mapping[str, str | int] | Sequence[str] | str | None = None,
+    pool: Sequence[str | int] | str | int = (),
     events_per_stride: Literal[1, 2] | None = None,
     units: str | Mapping[str, str] | None = None,
     rate: float | None = None,
@@ -66,12 +68,14 @@ def read_events(
         The files' names, with a field for each dimension, as in `read_strides`.
     columns
         The header or position of the times, which become ``event_time``; or several, as in
-        `read_strides`. None takes the column headed ``time``, or the only one of numbers. Times
-        of day count from midnight, and dates from 1970.
+        `read_strides`. None takes the column headed ``time``, or the only one of numbers or
+        times. Times of day count from midnight, and dates from 1970 (in UTC if they have a zone).
     dims
         The columns whose labels tell series apart, such as ``["bout", "side"]`` or
         ``{"side": "LeftRight"}``. A column that seems to tell feet, bouts or kinds of event apart
         is an error unless it is named here; ``dims=()`` says that only feet could differ.
+    pool
+        The headers or positions of label columns that are meant to change within a series.
     events_per_stride
         1 if each series holds the events of one foot, and 2 if it holds the steps of both. None
         means 1, but refuses events that no side is given for and that come under 0.8 s apart.
@@ -143,6 +147,7 @@ def read_events(
         None if rate is None else checks.number("rate", rate, 0),
         events_per_stride,
         form.notation,
+        check_pool(pool),
     )
     names = list(choice.columns or [LONE_EVENTS])
     if isinstance(units, Mapping) and set(units) - set(names):
@@ -168,7 +173,8 @@ def read_events(
     cube = intake.read(read_file, "s", progress)
     attrs = {"long_name": "number of events in a stride", "units": "1"}
     cube = cube.assign_coords(events_per_stride=((), events_per_stride or 1, attrs))
-    arguments = {"columns": choice.columns, "dims": labelling, "units": units, "rate": rate}
+    arguments: dict[str, Any] = {"pool": choice.pool or None}
+    arguments |= {"columns": choice.columns, "dims": labelling, "units": units, "rate": rate}
     arguments |= {"events_per_stride": events_per_stride, "sheet": sheet, "variable": variable}
     return intake.finish(cube, "read_events", arguments | writing)
 

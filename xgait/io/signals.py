@@ -17,6 +17,7 @@ from xgait.core.status import warn
 from xgait.io.cohorts.cohort import Labels, some
 from xgait.io.cohorts.files import IN_MEMORY, File, Paths
 from xgait.io.cohorts.intake import Intake
+from xgait.io.cohorts.mixtures import check_pool
 from xgait.io.cohorts.options import check_column, check_columns, check_units, text_format
 from xgait.io.cohorts.subjects import Subjects
 from xgait.io.recordings.devices import open_sources
@@ -36,6 +37,7 @@ def read_signals(
     columns: Mapping[str, str | int] | Sequence[str] | str | int | None = None,
     time: str | int | Literal[False] | None = None,
     rate: float | None = None,
+    pool: Sequence[str | int] | str | int = (),
     origin: Literal["file", "first_sample"] = "file",
     units: str | Mapping[str, str] | None = None,
     lazy: bool = False,
@@ -81,11 +83,16 @@ def read_signals(
     rate
         Samples per second. Where a file has a rate of its own, this one replaces it, provided that
         they agree within 1 %.
+    pool
+        The headers or positions of label columns that are meant to change within a recording. A
+        table holds one recording, so a column that tells people or feet apart is otherwise an
+        error, as is one that tells trials apart unless a clock rises through them.
     origin
         ``"file"`` keeps each file's own times, which its events count by, and pads the files that
         start later, by up to 10 minutes, with NaN. ``"first_sample"`` starts each at 0 s, and keeps
-        its own start in the coordinate ``start_time``. Dates always count from the first sample,
-        which the coordinate ``start_date`` holds (in UTC if the dates have a time zone).
+        its own start in the coordinate ``time_offset``. Dates always count from the first sample,
+        which the coordinate ``start_date`` holds (in UTC if the dates have a time zone). Events
+        must carry the same two coordinates before `resample_strides` or `retime` takes them.
     units
         The unit of all signals, or of each by name, as in `read_strides`. The entry ``"time"`` is
         for a clock that states no unit; ``"samples"`` makes it a counter. Without it, such a clock
@@ -136,12 +143,13 @@ def read_signals(
     taken = intake.plan(select.fields, "time", coords, subjects, form)
     time_unit = units.get("time") if isinstance(units, Mapping) else None
     choice = SignalChoice(
-        check_columns(_named(columns), (*taken, "start_date", "start_time")),
+        check_columns(_named(columns), (*taken, "start_date", "time_offset")),
         time if time is None or time is False else check_column("time", time),
         time_unit,
         None if rate is None else checks.number("rate", rate, 0),
         form.notation,
         taken,
+        check_pool(pool),
     )
     clock = SharedClock(checks.choice("origin", origin, ("file", "first_sample")) == "file")
     lazy = checks.flag("lazy", lazy) and not isinstance(paths, pd.DataFrame)
@@ -177,7 +185,8 @@ def read_signals(
     cube = fill_signals(intake.read(read_file, signal_units, progress), batches, clock, lazy)
     if jumps:
         warn(f"the clock jumps forward in {some(jumps)}; the samples that it passes over are NaN")
-    arguments = {"columns": choice.columns, "time": time, "rate": rate, "origin": origin}
+    arguments: dict[str, Any] = {"pool": choice.pool or None}
+    arguments |= {"columns": choice.columns, "time": time, "rate": rate, "origin": origin}
     arguments |= {"units": units, "sheet": sheet, "variable": variable}
     return intake.finish(cube, "read_signals", arguments | writing)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,10 @@ from numpy.typing import NDArray
 
 from xgait.io.cohorts.order import RowIndex
 from xgait.io.tables.cells import Notation
-from xgait.io.tables.headers import parse_header
 from xgait.io.tables.table import Column, Table, Unreadable
 
 PERSON = re.compile(r"(?:subj(?:ect)?|participant|patient)(?:_?(?:id|no|nr))?")
 
-_OCCASIONS = ("condition", "trial", "session", "visit")
 _PADDED_NUMBER = re.compile(r"0\d+")
 
 
@@ -61,24 +59,6 @@ def group_rows(
         tuple(labels[of_rows[rows[0]]] for of_rows, labels in codes.values()): rows
         for rows in groups
     }
-
-
-def refuse_mixed_trials(table: Table, groups: Iterable[RowIndex], used: Collection[int]) -> None:
-    """Refuse to join the rows of several people or trials, for want of a column in ``dims``."""
-    for at, column in enumerate(table.columns):
-        name = parse_header(column.header).name
-        if at in used or not (name in _OCCASIONS or PERSON.fullmatch(name)):
-            continue
-        cells = np.asarray(column.cells, dtype=object)
-        for rows in groups:
-            first, *others = dict.fromkeys(filter(None, map(as_label, pd.unique(cells[rows])))) or [
-                ""
-            ]
-            if others:
-                raise Unreadable(
-                    f"{table.describe(at)} has both {first!r} and {others[0]!r} in one series; "
-                    "add it to dims=, or pass order=False to take the rows as they stand"
-                )
 
 
 def has_codes(cells: Sequence[str]) -> bool:

@@ -17,7 +17,8 @@ from xgait.io.cohorts.columns import (
     rises,
     upright,
 )
-from xgait.io.cohorts.label_columns import as_label, group_rows, refuse_mixed_trials
+from xgait.io.cohorts.label_columns import as_label, group_rows
+from xgait.io.cohorts.mixtures import label_roles, refuse_mixture
 from xgait.io.cohorts.order import ABSENT, Ordinal, RowIndex, arrange, find_ordinal, take
 from xgait.io.cohorts.shape import Shape
 from xgait.io.tables.cells import Notation, Series
@@ -28,6 +29,7 @@ from xgait.io.tables.table import Column, Table, Unreadable
 Trial = tuple[dict[str, str], dict[str, Series]]
 """The labels of a trial, and its series by variable."""
 
+_IF_MIXED = "add it to dims=, or pass order=False to take the rows as they stand"
 _UNIT_IN_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -47,7 +49,8 @@ def split_table(table: Table, shape: Shape, notation: Notation) -> tuple[list[Tr
     keys, groups = zip(*group_rows(table, labelling, shape.coords).items(), strict=True)
 
     if shape.order is not False:
-        refuse_mixed_trials(table, groups, [*labelling.values(), *chosen.values()])
+        roles = label_roles(table, [*labelling.values(), *chosen.values()], notation)
+        refuse_mixture(table, groups, roles, notation, lambda *_: _IF_MIXED)
 
     ordinal = _ordinal(numbers, groups, chosen.values(), shape)
     ordered = arrange(numbers, groups, ordinal) if ordinal and shape.order is not False else groups

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from xgait.io.cohorts.columns import Numbers, locate, upright
-from xgait.io.cohorts.label_columns import as_label, group_rows
+from xgait.io.cohorts.label_columns import group_rows
+from xgait.io.cohorts.mixtures import Role, label_roles, refuse_mixture, role_of
 from xgait.io.recordings.sampling import in_seconds, read_times
 from xgait.io.recordings.source import list_columns
 from xgait.io.tables.cells import Notation
 from xgait.io.tables.headers import parse_header
-from xgait.io.tables.table import Column, Table, Unreadable
+from xgait.io.tables.table import Table, Unreadable
+from xgait.io.tables.times import holds_times
 
 LONE_EVENTS = "event_time"
 
@@ -24,10 +24,6 @@ LONE_EVENTS = "event_time"
 _SHORTEST_STRIDE = 0.8
 _LONGEST_STRIDE = 10.0
 _TIME_NAMES = (LONE_EVENTS, "time", "timestamp")
-_SIDE_NAME = re.compile(r"(?:.*_)?(?:side|foot|leg|lr|left_?right)(?:_label)?")
-_SIDES = {"l", "r", "left", "right", "links", "rechts"}
-_BOUT_NAME = re.compile(r"(?:.*_)?(?:bout|wb|trial|subject)(?:_?(?:id|nr|no|num|number))?")
-_KIND_NAME = re.compile(r"(?:.*_)?(?:event|kind|type|label|code|condition)")
 
 Events = dict[str, NDArray[np.float64]]
 
@@ -42,6 +38,8 @@ class EventChoice:
     rate: float | None
     events_per_stride: int | None
     notation: Notation
+    pool: Sequence[str | int] = ()
+    """The columns of labels that may change within a series."""
 
     def read(self, table: Table) -> Iterator[tuple[dict[str, str], Events]]:
         """The times in seconds, for each combination of the labels in ``dims``."""
@@ -53,9 +51,12 @@ class EventChoice:
         }
         positions = self._positions(table, list(labelling.values()))
         groups = group_rows(table, labelling, ())
-        by_side = any(_tells_side(table.columns[at]) for at in labelling.values())
-        for at in set(range(len(table.columns))) - {*positions.values(), *labelling.values()}:
-            self._refuse_mixture(table, at, list(groups.values()), by_side)
+        by_side = any(
+            role_of(table.columns[at], self.notation) == "side" for at in labelling.values()
+        )
+        self._refuse_mixture(
+            table, [*positions.values(), *labelling.values()], list(groups.values()), by_side
+        )
         seconds = {name: self._seconds(table, name, at) for name, at in positions.items()}
         for key, rows in groups.items():
             events = {name: times[rows] for name, times in seconds.items()}
@@ -78,7 +79,9 @@ class EventChoice:
             return {name: locate(table, at, self.notation) for name, at in self.columns.items()}
         numbers = Numbers(table, self.notation, labelling)
         others = [at for at in range(len(table.columns)) if at not in labelling]
-        found = [at for at in others if numbers.name(at) in _TIME_NAMES] or numbers.numeric
+        found = [at for at in others if numbers.name(at) in _TIME_NAMES] or [
+            at for at in others if at in numbers.numeric or holds_times(table.columns[at])
+        ]
         if len(found) != 1:
             raise Unreadable(
                 f"cannot tell which of {list_columns(table)} holds the times; pass its header or "
@@ -104,36 +107,23 @@ class EventChoice:
         return in_seconds(values, unit or ("frames" if self.rate else "s"), self.rate)
 
     def _refuse_mixture(
-        self, table: Table, position: int, groups: Sequence[NDArray[np.intp]], by_side: bool
+        self, table: Table, used: Sequence[int], groups: Sequence[NDArray[np.intp]], by_side: bool
     ) -> None:
-        """Refuse a column of labels that changes within a series."""
-        column = table.columns[position]
-        codes, labels = pd.factorize(np.asarray(column.cells))
-        if all(np.unique(codes[rows]).size < 2 for rows in groups):
-            return
-        name, place = parse_header(column.header).name, table.describe(position)
-        split = (
-            f"add it to dims=, as in dims={{{name or 'label'!r}: {column.header or position!r}}}"
-        )
-        if _tells_side(column):
-            if not by_side and self.events_per_stride != 2:
-                raise Unreadable(
-                    f"{place} tells both feet apart; {split}, or pass events_per_stride=2 for steps"
-                )
-        elif self.dims != {} and 2 * labels.size <= codes.size:
-            is_text = position not in Numbers(table, self.notation).numeric
-            is_label = self.dims is None and (is_text or _KIND_NAME.fullmatch(name))
-            if is_label or _BOUT_NAME.fullmatch(name):
-                raise Unreadable(
-                    f"{place} may tell bouts or kinds of event apart; {split}, or pass dims=() "
-                    "to read one series"
-                )
+        pooled = [locate(table, wanted, self.notation, "pool") for wanted in self.pool]
+        roles = label_roles(table, [*used, *pooled], self.notation, events=True)
+        feet_settled = by_side or self.events_per_stride == 2
+        unsettled = {
+            at: role
+            for at, role in roles.items()
+            if not (feet_settled if role == "side" else self.dims == {})
+        }
+        refuse_mixture(table, groups, unsettled, self.notation, _if_mixed)
 
 
-def _tells_side(column: Column) -> bool:
-    labels = {as_label(cell).casefold() for cell in set(column.cells)} - {""}
-    named = _SIDE_NAME.fullmatch(parse_header(column.header).name) is not None
-    return bool(labels) and (labels <= _SIDES or (named and len(labels) <= 2))
+def _if_mixed(column: str | int, role: Role) -> str:
+    name = parse_header(column).name if isinstance(column, str) else ""
+    meant = "events_per_stride=2 for steps" if role == "side" else f"pool={column!r} to join them"
+    return f"add it to dims=, as in dims={{{name or 'label'!r}: {column!r}}}, or pass {meant}"
 
 
 def _pace(times: NDArray[np.float64]) -> float:

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xgait.io.cohorts.columns import Numbers, locate
+from xgait.io.cohorts.mixtures import Role, label_roles, refuse_mixture
 from xgait.io.recordings.sampling import Sampling, fit_clock, in_seconds, read_times
 from xgait.io.recordings.source import Source, list_columns
 from xgait.io.tables.cells import Notation
 from xgait.io.tables.headers import parse_header
-from xgait.io.tables.table import Table, Unreadable
+from xgait.io.tables.table import Column, Table, Unreadable
 
 LONE_SIGNAL = "signal"
 
@@ -56,19 +57,44 @@ class SignalChoice:
     notation: Notation
     taken: Collection[str]
     """The names of dimensions and coordinates, which no signal can have."""
+    pool: Sequence[str | int] = ()
+    """The columns of labels that may change within a recording."""
 
     def read(self, source: Source, *, lazy: bool) -> tuple[Recording, Samples]:
         """A trial and, unless ``lazy``, its samples."""
         clock = self._clock(source)
         positions = self._signals(source, clock)
         needed = {*(() if lazy else positions.values()), *(() if clock is None else [clock])}
-        table = source.load(needed) if needed else source.preview
+        roles = self._label_roles(source, positions)
+        table = source.load({*needed, *roles}) if needed or roles else source.preview
+        if roles:
+            self._refuse_mixture(table, roles, clock)
         units = {
             name: source.channels[at].unit or self.notation.read(source.preview, at).unit
             for name, at in positions.items()
         }
         recording = Recording(positions, units, self._sampling(source, table, positions, clock))
         return recording, {} if lazy else recording.samples(table, self.notation)
+
+    def _label_roles(self, source: Source, positions: Mapping[str, int]) -> dict[int, Role]:
+        if any(channel.rate for channel in source.channels):  # a device's file is one recording
+            return {}
+        pooled = [locate(source.preview, wanted, self.notation, "pool") for wanted in self.pool]
+        named = positions.values() if self.columns else ()
+        return label_roles(source.preview, [*named, *pooled], self.notation)
+
+    def _refuse_mixture(self, table: Table, roles: Mapping[int, Role], clock: int | None) -> None:
+        """Refuse several recordings in one table, but not the notes on a single one."""
+        steps = None if clock is None else np.diff(read_times(table, clock, self.notation).values)
+        rises = steps is not None and not (steps <= 0).any()
+        restarts = steps is not None and not rises
+        suspect = {
+            at: role
+            for at, role in roles.items()
+            if not (role == "occasion" and rises)
+            and not (role == "side" and not restarts and _is_switch(table.columns[at]))
+        }
+        refuse_mixture(table, [np.arange(len(table.lines))], suspect, self.notation, _if_mixed)
 
     def _clock(self, source: Source) -> int | None:
         if self.time is False:
@@ -156,3 +182,19 @@ class SignalChoice:
                 "is a counter"
             )
         return replace(sampling, date=date)
+
+
+def _is_switch(column: Column) -> bool:
+    """Whether a column goes on and off like a foot switch, neither once nor with every row."""
+    cells = np.asarray(column.cells)
+    if not isinstance(column.cells, np.ndarray) and any(map(str.isalpha, set(column.cells))):
+        return False
+    changes = np.count_nonzero(cells[1:] != cells[:-1])
+    return bool(1 < changes < cells.size / 8)
+
+
+def _if_mixed(column: str | int, _: Role) -> str:
+    return (
+        "read the rows of each label alone, as a file or a DataFrame, or pass "
+        f"pool={column!r} if they are one recording"
+    )

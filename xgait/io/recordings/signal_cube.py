@@ -171,5 +171,5 @@ def _origins(
         coords["start_date"] = (dims, dates, {"long_name": "date of the first sample"})
     if not clock.keeps_starts:
         attrs = {"long_name": "time of the first sample in its file", "units": "s"}
-        coords["start_time"] = (dims, starts, attrs)
+        coords["time_offset"] = (dims, starts, attrs)
     return coords

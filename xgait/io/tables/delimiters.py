@@ -10,6 +10,7 @@ from xgait.io.tables.cells import split_number
 from xgait.io.tables.headers import parse_unit
 from xgait.io.tables.rows import ONE_COLUMN, SPACES, split_lines
 from xgait.io.tables.table import Unreadable
+from xgait.io.tables.times import is_time
 
 _DIGIT = re.compile(r"\d")
 _INTEGER_PAIR = re.compile(r"\s*(-?\d+),(\d+)\s*")
@@ -29,6 +30,8 @@ def detect_delimiter(lines: Sequence[str], decimal: str | None) -> str:
             return mark
     common = [mark for mark, count in share.items() if count > 1 or 2 * count >= len(sample)]
     scores = {mark: _score(sample, mark) for mark in (ONE_COLUMN, *common)}
+    if not any(scores.values()):
+        scores = {mark: _score_times(sample, mark) for mark in scores}
     best = max(scores, key=scores.__getitem__)
     if best == ONE_COLUMN and scores.get(",") and _commas_delimit(lines, decimal):
         return ","
@@ -49,6 +52,12 @@ def _score(sample: Sequence[str], delimiter: str) -> int:
             if number and not (delimiter == ONE_COLUMN and "," in cell and "." in cell):
                 score += len(number[0]) + len(number[1] or "")
     return score
+
+
+def _score_times(sample: Sequence[str], delimiter: str) -> int:
+    """How many characters end up in dates or times of day."""
+    rows = (split_lines([line + '"' * (line.count('"') % 2)], delimiter)[0] for line in sample)
+    return sum(len(cell) for row in rows for cell in row if is_time(cell))
 
 
 def _commas_delimit(lines: Sequence[str], decimal: str | None) -> bool:

@@ -12,6 +12,7 @@ from xgait.io.tables.cells import Kind, Notation
 from xgait.io.tables.headers import parse_header, parse_unit
 from xgait.io.tables.rows import Row, Rows
 from xgait.io.tables.table import Unreadable
+from xgait.io.tables.times import TimesAsNumbers, is_time
 
 # Such as 1.O5, ~1.05, about 1.05 and a spreadsheet's #DIV/0!, but not a date.
 _SPOILT_NUMBER = re.compile(r"\s*(?:(?:[^\W_]+\.? |\W*)\d+[.,]\w+[^\s.,]*|#[A-Z/0]+[!?])\s*")
@@ -47,6 +48,15 @@ class Layout:
     notation: Notation
     labels: Collection[int] = ()
     """The positions of the columns that hold labels, even if those are written in digits."""
+
+    @classmethod
+    def of(cls, rows: Rows, notation: Notation) -> Layout:
+        """The layout, in which times stand in for numbers if they are what most rows hold."""
+        spread = [rows[at] for at in range(len(rows))[:: -max(1, len(rows) // 8)]]
+        timed = [row for row in spread if ":" in "".join(row) and any(map(is_time, row))]
+        if timed and len(timed) > sum("number" in map(notation.kind, row) for row in spread):
+            notation = TimesAsNumbers(**vars(notation))
+        return cls(rows, notation)
 
     @cached_property
     def _sample(self) -> list[list[Kind]]:

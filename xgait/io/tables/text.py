@@ -43,7 +43,8 @@ def parse_text(raw: bytes, form: TextFormat, headers: Collection[str] = ()) -> T
     """The table in a file. ``headers`` are those that the caller will look for."""
     text = decode(raw, form.encoding, headers)
     lines, delimiter = _lines_and_delimiter(text, form)
-    layout, header_at = find_labels(Layout(Rows.of(lines, delimiter), form.notation), form.labels)
+    layout = Layout.of(Rows.of(lines, delimiter), form.notation)
+    layout, header_at = find_labels(layout, form.labels)
 
     header, units, start = _split(layout, header_at, form, headers)
     layout.refuse_strays(start)
