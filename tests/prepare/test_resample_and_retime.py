@@ -160,3 +160,9 @@ def test_events_must_count_from_where_the_signal_does(dated):
     if not dated:
         with pytest.raises(ValueError, match=name):
             xgait.read_signals(table).ramp.gait.retime(strikes - shift, 1.0)
+
+
+def test_a_rate_does_not_silently_restart_a_clock_that_events_may_follow():
+    late = signals(np.arange(1000.0))[200:]
+    with pytest.raises(ValueError, match=r"starts at 2\.0, but rate= would count from 0"):
+        late.gait.retime(events([3.0, 4, 5]), 1.1, rate=100)

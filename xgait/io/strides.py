@@ -89,7 +89,7 @@ def read_strides(
         The header or position of the stride numbers, or of a clock. Each series is sorted by it,
         a skipped stride number is a gap, and a repeated one is an error. None looks for a header
         such as ``stride`` or ``Nr``, and else checks a first column that counts or rises. False
-        takes the rows as they stand.
+        takes the rows as they stand, even if a column shows that they mix feet, trials or people.
     sheet
         A workbook's sheet, by name or position, or a pattern such as ``"{condition}"``.
     variable

@@ -74,7 +74,7 @@ def resample_strides(
     """
     n_strides = checks.integer("n_strides", n_strides, 1, 10**6)
     samples_per_stride = checks.integer("samples_per_stride", samples_per_stride, 2, 10**4)
-    bounds: xr.Variable | None = None if events is None else strides_of(events, obj, dim)
+    bounds: xr.Variable | None = None if events is None else strides_of(events, obj, dim, rate)
     obj, clock = on_clock(obj, dim, rate)
     resampler = Resampler(clock.times, clock.rate, n_strides, samples_per_stride, step_band(band))
     cycle = np.arange(n_strides * samples_per_stride) / samples_per_stride

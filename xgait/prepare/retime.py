@@ -71,7 +71,7 @@ def retime(
     [0.0, 5.0, 10.0, 15.0, 20.0]
     """
     length = checks.dimension(obj, dim)
-    bounds = strides_of(events, obj, dim)
+    bounds = strides_of(events, obj, dim, rate)
     _, clock = on_clock(obj, dim, rate)
     if clock.times.size != length:
         raise ValueError(f"{dim!r} jumps, so strides cannot move along it; select a steady stretch")

@@ -10,13 +10,21 @@ from xgait.core import checks, labels, units
 from xgait.prepare.intervals import stride_bounds
 
 
-def strides_of(events: xr.DataArray, obj: xr.DataArray | xr.Dataset, dim: Hashable) -> xr.Variable:
+def strides_of(
+    events: xr.DataArray, obj: xr.DataArray | xr.Dataset, dim: Hashable, rate: float | None
+) -> xr.Variable:
     """The times that bound each stride of ``obj``, along ``event``, in its clock's seconds."""
     checks.dimension(obj, dim)
     if not isinstance(events, xr.DataArray) or "event" not in events.dims:
         raise TypeError(
             "events must be a DataArray of times along 'event', as heel_strikes() gives; "
             "wrap plain times as xarray.DataArray(times, dims='event')"
+        )
+    if rate is not None and obj[dim].dtype.kind in "iufm" and obj[dim].values[:1].any():
+        raise ValueError(
+            f"{dim!r} starts at {obj[dim].values[0]}, but rate= would count from 0, and the events "
+            f"may follow either; leave out rate=, or pass .drop_vars({dim!r}) if they count from "
+            "the first sample"
         )
     events = labels.aligned("events", events, obj, ["event"])
     if events.dtype.kind == "M":

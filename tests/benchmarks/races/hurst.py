@@ -37,7 +37,7 @@ def hurst(share):
     sample = cube.values[: share_of(500, share)]
     return Race(
         "Bayesian Hurst exponent",
-        "vectorised NumPy, written for this table",
+        "vectorised NumPy",
         lambda: cube.gait.hurst().hurst,
         lambda: with_numpy(sample),
         tolerance=1e-4,

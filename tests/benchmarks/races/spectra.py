@@ -89,7 +89,7 @@ def chhabra_jensen(share):
 
     return Race(
         "Chhabra–Jensen, 5 scales, 10 q",
-        "vectorised NumPy, written for this benchmark",
+        "vectorised NumPy",
         ours,
         lambda: numpy_chhabra_jensen(sample, Q, scales),
         tolerance=1e-10,
