@@ -69,12 +69,12 @@ def test_every_variable_is_described_and_inherits_nothing(case, cube):
 def test_status_is_a_cf_flag_with_fixed_codes(expected):
     attrs = expected.status.attrs
     meanings = dict(zip(attrs["flag_values"], attrs["flag_meanings"].split(), strict=True))
-    assert list(meanings.items())[:10] == list(
-        enumerate(
-            "not_computed ok empty too_short constant gaps non_finite mixed_sign no_scaling "
-            "not_converged".split()
-        )
+    released = (
+        "not_computed ok empty too_short constant gaps non_finite mixed_sign no_scaling "
+        "not_converged at_bound undefined flat_runs no_matches no_minimum unordered no_gait "
+        "unpaired"
     )
+    assert dict(enumerate(released.split())).items() <= meanings.items()
 
 
 def test_the_call_is_recorded(case, cube):

@@ -34,7 +34,7 @@ def transform(
 
     ``function`` gets the bare numbers and the array that they came from. In a Dataset its notes are
     named ``<variable>_<note>``, and variables without ``dim`` pass through. Whatever else lay along
-    ``dim`` no longer lines up with the values and is dropped, unless ``keeps_positions``.
+    ``dim`` would not line up with the values and is dropped, unless ``keeps_positions``.
     ``axes`` are new coordinates that all variables share. With ``times``, the values are times,
     which may be dates and reach ``function`` in seconds.
     """
