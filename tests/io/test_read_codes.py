@@ -1,7 +1,8 @@
-"""Numbers that stand for something else: codes for missing values, and labels in file names."""
+"""Cells that are not what they seem: codes for missing values, and labels."""
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import xgait
 
@@ -28,3 +29,9 @@ def test_a_number_in_a_file_name_that_describes_the_subject_is_a_number(tmp_path
         (tmp_path / f"{name}.txt").write_text("1.1\n1.2\n1.0\n")
     cube = xgait.read_strides(tmp_path, pattern="{subject}-{age}.txt", coords={"age": "subject"})
     assert cube.age.to_series().to_dict() == {"007": 41, "12": 9}
+
+
+def test_labels_that_differ_by_an_invisible_character_are_pointed_out():
+    frame = pd.DataFrame({"subject": ["S1"] * 3 + ["S\t1"] * 3, "ms": [1100, 1120, 1090] * 2})
+    with pytest.warns(UserWarning, match="look alike"):
+        xgait.read_strides(frame, dims="subject")

@@ -14,7 +14,9 @@ def test_results_equal_exact_arithmetic(n, offset):
     result = series(values).gait.variability()
     mean, sd = statistics.mean(values.tolist()), statistics.stdev(values.tolist())
     expected = [mean, sd, 100 * sd / abs(mean), np.sqrt(np.mean(values**2))]
-    np.testing.assert_allclose(result[["mean", "sd", "cv", "rms"]].to_array(), expected, rtol=1e-9)
+    np.testing.assert_allclose(
+        result[["mean", "sd", "cv", "rms"]].to_dataarray(), expected, rtol=1e-9
+    )
 
 
 def test_a_zero_mean_has_no_cv_but_keeps_its_sd():

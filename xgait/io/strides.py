@@ -204,6 +204,7 @@ def _near_twins(cube: xr.Dataset, fields: Iterable[str]) -> Iterator[str]:
     for field in fields:
         spellings = defaultdict(list)
         for label in cube.indexes.get(field, ()):
-            spellings[unicodedata.normalize("NFKC", label).casefold().strip(".,;:")].append(label)
+            visible = "".join(filter(str.isprintable, unicodedata.normalize("NFKC", label)))
+            spellings[visible.casefold().strip(".,;:")].append(label)
         if twins := [checks.listed(same) for same in spellings.values() if len(same) > 1]:
             yield f"{field} has labels that look alike, but are kept apart: {some(twins)}"
