@@ -62,6 +62,7 @@ def map_series(
     lazy = any(variable.chunks is not None for variable in variables)
     if lazy:
         variables = _rechunk(variables, cores, series_within(_CHUNK_BYTES, _CHUNK_SECONDS))
+    # Whole vectors of series, unless even one vector would be too large or too slow.
     slab = -(-series_within(_SLAB_BYTES, _SLAB_SECONDS) // _VECTOR) * _VECTOR
     slab = min(slab, series_within(_CHUNK_BYTES * _VECTOR, _VECTOR * _SLAB_SECONDS))
     task = _Task(function, list(map(len, cores)), shapes, dtypes, slab, 0.0 if lazy else seconds)
@@ -136,7 +137,7 @@ class _Task:
         """The same as a dask graph. dask's own ``apply_gufunc`` would copy every chunk first."""
         from dask.array import blockwise
 
-        splits = [array.ndim - rank for array, rank in zip(arrays, self.core_ranks, strict=True)]
+        splits = self._core_starts(arrays)
         loop, indexed = [f"loop{axis}" for axis in range(max(splits))], []
         for number, (array, at) in enumerate(zip(arrays, splits, strict=True)):
             core = [f"core{number}_{axis}" for axis in range(at, array.ndim)]
@@ -152,6 +153,9 @@ class _Task:
 
         return _one_or_all([unpacked(number) for number in range(len(self.shapes))])
 
+    def _core_starts(self, arrays: Sequence[Any]) -> list[int]:
+        return [array.ndim - rank for array, rank in zip(arrays, self.core_ranks, strict=True)]
+
     def _on_chunks(self, *chunks: Any) -> list[NDArray[Any]]:
         # dask wraps a chunk in one list for each core dimension.
         ranked = zip(chunks, self.core_ranks, strict=True)
@@ -161,7 +165,7 @@ class _Task:
         return _one_or_all(self._run(arrays))
 
     def _run(self, arrays: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
-        splits = [array.ndim - rank for array, rank in zip(arrays, self.core_ranks, strict=True)]
+        splits = self._core_starts(arrays)
         parts = [(a.shape[:at], a.shape[at:]) for a, at in zip(arrays, splits, strict=True)]
         outer = np.broadcast_shapes(*(loop for loop, _ in parts))
         count = math.prod(outer)

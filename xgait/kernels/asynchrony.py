@@ -4,19 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from xgait.kernels.event_gaps import order_status
 from xgait.kernels.jit import Array
 from xgait.kernels.status import Status
-
-
-def order_status(times: Array, at_least: int) -> Status:
-    """Whether event times, NaN already removed, can be used."""
-    if not times.size:
-        return Status.EMPTY
-    if np.isinf(times).any():
-        return Status.NON_FINITE
-    if times.size < at_least:
-        return Status.TOO_SHORT
-    return Status.OK if (np.diff(times) > 0).all() else Status.UNORDERED
 
 
 def _match(footfalls: Array, cues: Array, tolerance: float) -> Array:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from xgait.kernels.asynchrony import order_status
 from xgait.kernels.jit import Array
 from xgait.kernels.status import Status
 
@@ -13,6 +12,17 @@ from xgait.kernels.status import Status
 _NEIGHBOURS = 31
 # A little over 2, so that a slowish stride cut in the middle does not pass as two quick ones.
 _TWO_PARTS = 2.1
+
+
+def order_status(times: Array, at_least: int) -> Status:
+    """Whether event times, NaN already removed, can be used."""
+    if not times.size:
+        return Status.EMPTY
+    if np.isinf(times).any():
+        return Status.NON_FINITE
+    if times.size < at_least:
+        return Status.TOO_SHORT
+    return Status.OK if (np.diff(times) > 0).all() else Status.UNORDERED
 
 
 def _local_median(values: Array) -> Array:

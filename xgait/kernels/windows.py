@@ -8,12 +8,18 @@ from xgait.kernels.jit import Array
 from xgait.kernels.status import Status
 
 
+def _kept(values: Array, join: bool) -> Array:
+    """The places between each row's first and last value, or with ``join`` only its values."""
+    present = ~np.isnan(values)
+    if join:
+        return present
+    begun = np.logical_or.accumulate(present, axis=1)
+    return begun & np.logical_or.accumulate(present[:, ::-1], axis=1)[:, ::-1]
+
+
 def left_aligned(values: Array, join: bool) -> tuple[Array, Array]:
     """Each row without its leading NaN, or with ``join`` without any, and its length."""
-    present = ~np.isnan(values)
-    if not join:
-        begun = np.logical_or.accumulate(present, axis=1)
-        present = begun & np.logical_or.accumulate(present[:, ::-1], axis=1)[:, ::-1]
+    present = _kept(values, join)
     lengths = np.count_nonzero(present, axis=1)
     aligned = np.full_like(values, np.nan)
     aligned[np.arange(values.shape[1]) < lengths[:, None]] = values[present]
@@ -22,7 +28,7 @@ def left_aligned(values: Array, join: bool) -> tuple[Array, Array]:
 
 def lengths(values: Array, join: bool) -> list[Array]:
     """Each row's length; infinite if it is empty, so that it is nobody's minimum."""
-    counts = left_aligned(values, join)[1]
+    counts = np.count_nonzero(_kept(values, join), axis=1)
     return [np.where(counts > 0, counts, np.inf)]
 
 
